@@ -16,7 +16,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from cropcopula.config.study import Study
-from cropcopula.ingest.stage import ingest_study
+from cropcopula.series.stage import ingest_study
 
 SCALES = (1, 3, 10)
 

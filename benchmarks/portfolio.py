@@ -7,10 +7,10 @@ from scipy.special import gammaincinv, ndtr, ndtri
 
 from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.models.fit import fit_records, fit_risks
 from cropcopula.portfolio.book import Exposure, write_book
 from cropcopula.portfolio.stage import book_tables
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.refit import fit_records, fit_risks
 from cropcopula.trends.panel import History
 
 REGIONS, YEARS, BOOKS = 20, 60, 200

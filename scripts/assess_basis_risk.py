@@ -2,7 +2,7 @@
 
 from cropcopula.basis_risk.stage import assess_study
 from cropcopula.basis_risk.tables import BASIS_RISK
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.models.stored import StoredFits
 from cropcopula.workflow.job import Job, run
 
 

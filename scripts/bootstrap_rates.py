@@ -1,6 +1,6 @@
 """Rate every contract again on resampled years, for one shard of the replicates."""
 
-from cropcopula.pricing.credibility import neighbours_of
+from cropcopula.rating.credibility import neighbours_of
 from cropcopula.trends.panel import histories
 from cropcopula.uncertainty.bootstrap import replicate_rates
 from cropcopula.uncertainty.sharding import replicates_of

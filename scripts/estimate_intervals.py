@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.artifacts.parquet import read_table
-from cropcopula.pricing.credibility import neighbours_of
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.models.stored import StoredFits
+from cropcopula.rating.credibility import neighbours_of
 from cropcopula.uncertainty.intervals import estimate_intervals
 from cropcopula.uncertainty.selected import records_by_contract
 from cropcopula.uncertainty.tables import INTERVALS

@@ -1,9 +1,9 @@
 """Price every contract under every fitted model, beside the baselines."""
 
-from cropcopula.pricing.credibility import neighbours_of
-from cropcopula.pricing.stage import price_study, with_intervals
-from cropcopula.pricing.stored import StoredFits
-from cropcopula.pricing.tables import PREMIUMS, TABLES
+from cropcopula.models.stored import StoredFits
+from cropcopula.rating.credibility import neighbours_of
+from cropcopula.rating.stage import price_study, with_intervals
+from cropcopula.rating.tables import PREMIUMS, TABLES
 from cropcopula.workflow.job import Job, run
 
 

@@ -3,7 +3,7 @@
 from cropcopula.backtest.experience import rank_against_experience, read_experience
 from cropcopula.backtest.ledger import ledgers
 from cropcopula.backtest.tables import EXPERIENCE_RANKS
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.workflow.job import Job, run
 
 

@@ -2,7 +2,7 @@
 
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.backtest.walk_forward import walk_forward
-from cropcopula.pricing.credibility import neighbours_of
+from cropcopula.rating.credibility import neighbours_of
 from cropcopula.workflow.job import Job, run
 
 

@@ -1,9 +1,9 @@
 """Simulate one contract in all regions together, beside what history would have paid."""
 
+from cropcopula.models.stored import StoredFits
 from cropcopula.portfolio.exposures import read_exposures
 from cropcopula.portfolio.stage import simulate_study
 from cropcopula.portfolio.tables import TABLES
-from cropcopula.pricing.stored import StoredFits
 from cropcopula.workflow.job import Job, run
 
 

@@ -1,6 +1,6 @@
 """Rate every contract with one modelling choice changed at a time."""
 
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.models.stored import StoredFits
 from cropcopula.trends.panel import histories
 from cropcopula.uncertainty.selected import records_by_contract
 from cropcopula.uncertainty.sensitivity import vary_choices

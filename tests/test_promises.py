@@ -69,7 +69,10 @@ def choices(schema):
 def test_every_config_key_and_choice_remains(release):
     then, now = (
         choices(json.loads(path.read_text("utf-8")))
-        for path in (release / "config.schema.json", PROJECT / "workflow/schemas/config.schema.json")
+        for path in (
+            release / "config.schema.json",
+            PROJECT / "workflow/schemas/config.schema.json",
+        )
     )
     assert ".studies.series.trend=spline" in then
     assert then - now == set()

@@ -36,32 +36,32 @@ ROTATED_COPULAS = {
 }
 
 CONTRACTS = {
-    "yield": "pricing.contracts.yield_cover:YieldCover",
-    "revenue": "pricing.contracts.revenue:RevenueCover",
-    "area_yield": "pricing.contracts.area_plans:AreaYieldPlan",
-    "area_revenue": "pricing.contracts.area_plans:AreaRevenuePlan",
-    "index": "pricing.contracts.index:IndexCover",
-    "quartile_bands": "pricing.contracts.quartile_bands:QuartileBands",
+    "yield": "contracts.yield_cover:YieldCover",
+    "revenue": "contracts.revenue:RevenueCover",
+    "area_yield": "contracts.area_plans:AreaYieldPlan",
+    "area_revenue": "contracts.area_plans:AreaRevenuePlan",
+    "index": "contracts.index:IndexCover",
+    "quartile_bands": "contracts.quartile_bands:QuartileBands",
 }
 
 # A file gets the first format that recognises it.
 FORMATS = {
-    "sidra": "ingest.formats.sidra:FORMAT",
-    "sidra_api": "ingest.formats.sidra_api:FORMAT",
-    "ipeadata": "ingest.formats.ipeadata:FORMAT",
-    "cepea": "ingest.formats.cepea:FORMAT",
-    "bcb_sgs": "ingest.formats.bcb_sgs:FORMAT",
-    "quickstats": "ingest.formats.quickstats:FORMAT",
-    "nclimdiv": "ingest.formats.nclimdiv:FORMAT",
-    "climate_at_a_glance": "ingest.formats.climate_at_a_glance:FORMAT",
-    "ghcn": "ingest.formats.ghcn:FORMAT",
-    "ghcn_archive": "ingest.formats.ghcn_archive:FORMAT",
-    "nasa_power": "ingest.formats.nasa_power:FORMAT",
-    "faostat": "ingest.formats.faostat:FORMAT",
-    "bmkg": "ingest.formats.bmkg:FORMAT",
-    "bps": "ingest.formats.bps:FORMAT",
-    "fred": "ingest.formats.fred:FORMAT",
-    "table": "ingest.formats.table:FORMAT",
+    "sidra": "formats.agencies.sidra:FORMAT",
+    "sidra_api": "formats.agencies.sidra_api:FORMAT",
+    "ipeadata": "formats.agencies.ipeadata:FORMAT",
+    "cepea": "formats.agencies.cepea:FORMAT",
+    "bcb_sgs": "formats.agencies.bcb_sgs:FORMAT",
+    "quickstats": "formats.agencies.quickstats:FORMAT",
+    "nclimdiv": "formats.agencies.nclimdiv:FORMAT",
+    "climate_at_a_glance": "formats.agencies.climate_at_a_glance:FORMAT",
+    "ghcn": "formats.agencies.ghcn:FORMAT",
+    "ghcn_archive": "formats.agencies.ghcn_archive:FORMAT",
+    "nasa_power": "formats.agencies.nasa_power:FORMAT",
+    "faostat": "formats.agencies.faostat:FORMAT",
+    "bmkg": "formats.agencies.bmkg:FORMAT",
+    "bps": "formats.agencies.bps:FORMAT",
+    "fred": "formats.agencies.fred:FORMAT",
+    "table": "formats.table:FORMAT",
 }
 
 SERVICES = {

@@ -11,8 +11,8 @@ import pytest
 import cropcopula as cc
 from cropcopula.artifacts.parquet import write_table
 from cropcopula.artifacts.provenance import Provenance
-from cropcopula.pricing.rates import price_region
-from cropcopula.pricing.tables import PREMIUMS
+from cropcopula.rating.rates import price_region
+from cropcopula.rating.tables import PREMIUMS
 from tests.support.pricing import contract_of, lognormal_pair, one_record
 from tests.support.shared import PROJECT
 

@@ -10,7 +10,7 @@ from cropcopula.backtest.ledger import ledgers
 from cropcopula.backtest.scores import play_games, score_models
 from cropcopula.config.inputs import DataFile
 from cropcopula.errors import InputError
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.geography.region_ids import RegionIndex
 from tests.support.tables import study_of
 
 STUDY = study_of(contracts={"c": {"type": "yield", "coverage": 0.9}}, backtest={"first_year": 2000})

@@ -9,10 +9,10 @@ from scipy import stats
 from cropcopula.basis_risk.protection import Seasons, protection
 from cropcopula.basis_risk.stage import assess_region
 from cropcopula.config.basis_risk import BasisRisk
+from cropcopula.contracts.index import IndexCover
 from cropcopula.copulas.copula import Copula
-from cropcopula.pricing.contracts.index import IndexCover
-from cropcopula.pricing.dependence import pair_dependence
-from cropcopula.pricing.record import Joint
+from cropcopula.models.dependence import pair_dependence
+from cropcopula.models.region_model import DependenceFit
 from tests.support.pricing import contract_of, one_record
 
 STANDARD = stats.zscore(stats.norm.ppf(np.arange(1, 41) / 41))
@@ -23,7 +23,9 @@ def assess(copula, contract=DROUGHT, **settings):
     """Rows by model, where rain and yield are both normal(100, 20) and history is comonotone."""
     study, pair = contract_of({"type": "quartile_bands"}, series=("rain", "harvest"))
     record = one_record(study, pair, rain=100 + 20 * STANDARD, harvest=100 + 20 * STANDARD)
-    record = replace(record, joints=[Joint("fitted", "parametric", pair_dependence(copula))])
+    record = replace(
+        record, joints=[DependenceFit("fitted", "parametric", pair_dependence(copula))]
+    )
     terms = BasisRisk(contract="drought", **settings)
     rows = assess_region(contract, record, terms, np.random.default_rng(1))
     return {row["model"]: row for row in rows}

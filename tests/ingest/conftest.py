@@ -5,8 +5,8 @@ import pytest
 
 from cropcopula.config.inputs import DataFile
 from cropcopula.config.run import parse_config
-from cropcopula.ingest.data_files import read_data_file
-from cropcopula.ingest.stage import ingest_study
+from cropcopula.formats.data_files import read_data_file
+from cropcopula.series.stage import ingest_study
 
 
 @pytest.fixture

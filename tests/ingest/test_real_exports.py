@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 
 from cropcopula.config.inputs import DataFile, TableFile
-from cropcopula.ingest.data_files import read_data_file
-from cropcopula.ingest.links import read_pairs
+from cropcopula.formats.data_files import read_data_file
+from cropcopula.formats.region_tables import read_pairs
 from tests.support.shared import SHARED, shared
 
 LISTING = SHARED / "formats" / "expected.csv"

@@ -145,13 +145,13 @@ def test_a_file_beyond_the_size_limit_is_not_read(tmp_path, read):
 
 
 def test_too_many_rows(monkeypatch, read):
-    monkeypatch.setattr("cropcopula.ingest.cells.grid.MAX_ROWS", 2)
+    monkeypatch.setattr("cropcopula.sheets.grid.MAX_ROWS", 2)
     with pytest.raises(InputError, match="limits are 2 rows"):
         read("time,value\n2001,1\n2002,2\n")
 
 
 def test_what_unpacks_too_far(monkeypatch, tmp_path, read):
-    monkeypatch.setattr("cropcopula.ingest.cells.workbooks.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("cropcopula.sheets.workbooks.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/worksheets/sheet1.xml", " " * 2_000_000)
     for settings in ({"file": "book.xlsx"}, {"content": gzip.compress(b" " * 2_000_000)}):

@@ -6,9 +6,9 @@ import pytest
 
 from cropcopula.config.inputs import TableFile
 from cropcopula.errors import InputError
-from cropcopula.ingest.boundaries import read_boundaries
-from cropcopula.ingest.links import read_region_values
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.formats.region_tables import read_region_values
+from cropcopula.geography.boundaries import read_boundaries
+from cropcopula.geography.region_ids import RegionIndex
 
 INDEX = RegionIndex({"041": "Cascavel (PR)", "023": "Cascavel (CE)", "7": "O'Brien County, IA"})
 

@@ -5,7 +5,7 @@ import yaml
 
 from cropcopula.config.run import parse_config
 from cropcopula.errors import InputError
-from cropcopula.ingest.stage import ingest_study, survey_study
+from cropcopula.series.stage import ingest_study, survey_study
 from cropcopula.workflow.raw_files import runnable_studies
 from tests.support.shared import PROJECT, shared
 

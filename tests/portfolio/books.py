@@ -3,7 +3,7 @@
 import numpy as np
 
 from cropcopula.portfolio.stage import simulate_study
-from cropcopula.pricing.stage import price_study
+from cropcopula.rating.stage import price_study
 from tests.support.fits import fits_of
 from tests.support.tables import study_of
 

@@ -5,7 +5,7 @@ from matplotlib.text import Text
 from PIL import Image
 
 from cropcopula.errors import InputError
-from cropcopula.ingest.boundaries import Outline
+from cropcopula.geography.boundaries import Outline
 from cropcopula.presentation.figures import maps
 from cropcopula.presentation.figures.captions import CAPTIONS
 from cropcopula.presentation.figures.drawing import Material

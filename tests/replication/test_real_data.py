@@ -5,9 +5,9 @@ import pytest
 from scipy.special import ndtri
 from scipy.stats import multivariate_normal
 
+from cropcopula.contracts.quartile_bands import QuartileBands
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.fit import fit_batch, pseudo_observations
-from cropcopula.pricing.contracts.quartile_bands import QuartileBands
 from cropcopula.replication.iowa.rain_pairs import rain_pairs
 from cropcopula.replication.iowa.rankings import estimate_families, pair_uniforms
 from cropcopula.replication.parana.readings import price_readings

@@ -9,7 +9,7 @@ import pytest
 
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.ingest.data_files import read_data_file
+from cropcopula.formats.data_files import read_data_file
 from cropcopula.retrieve.stage import retrieve_study
 from tests.support import services
 from tests.support.services import KEY, agencies, serving

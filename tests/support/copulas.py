@@ -12,8 +12,8 @@ from scipy.stats import rankdata
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.rotation import rotation_of
 from cropcopula.copulas.stage import fit_study_copulas
-from cropcopula.ingest.stage import ingest_study
 from cropcopula.margins.stage import fit_study_margins
+from cropcopula.series.stage import ingest_study
 from cropcopula.trends.association import associate_pairs
 from cropcopula.trends.stage import detrend_study
 from tests.support.shared import shared

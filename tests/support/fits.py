@@ -4,7 +4,7 @@ import pandas as pd
 
 from cropcopula.copulas.stage import fit_study_copulas
 from cropcopula.margins.stage import fit_study_margins
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.models.stored import StoredFits
 from cropcopula.trends.association import associate_pairs
 from cropcopula.trends.stage import detrend_study
 from tests.support.tables import ingested

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cropcopula.pricing.refit import fit_records, fit_risks
+from cropcopula.models.fit import fit_records, fit_risks
 from cropcopula.trends.panel import History
 from tests.support.tables import study_of
 

@@ -4,9 +4,9 @@ import yaml
 
 from cropcopula.config.study import Study
 from cropcopula.copulas.stage import fit_study_copulas
-from cropcopula.ingest.stage import ingest_study
 from cropcopula.margins.stage import fit_study_margins
 from cropcopula.replication.results import StudyResults
+from cropcopula.series.stage import ingest_study
 from cropcopula.trends.association import associate_pairs
 from cropcopula.trends.diagnostics import diagnose_series, summarise_series
 from cropcopula.trends.stage import detrend_study

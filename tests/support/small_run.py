@@ -7,9 +7,9 @@ from cropcopula.artifacts.parquet import write_table
 from cropcopula.artifacts.provenance import Provenance
 from cropcopula.config.run import parse_config
 from cropcopula.config.subset import pick
-from cropcopula.ingest.stage import ingest_study
-from cropcopula.ingest.tables import OBSERVATIONS
 from cropcopula.manifest.build import write_manifest
+from cropcopula.series.stage import ingest_study
+from cropcopula.series.tables import OBSERVATIONS
 from tests.support.tiny_study import tiny_config, write_tiny
 
 TABLE = Path("results/crop/observations.parquet")

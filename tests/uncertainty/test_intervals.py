@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 from cropcopula.config.checks import study_problems
-from cropcopula.pricing.refit import fit_records, fit_risks
+from cropcopula.models.fit import fit_records, fit_risks
 from cropcopula.shards import Shard
 from cropcopula.trends.detrend import REACHES_ZERO
 from cropcopula.trends.panel import ByRegion, History

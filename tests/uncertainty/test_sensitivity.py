@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cropcopula.margins.fit import HAS_ZEROS
-from cropcopula.pricing.refit import fit_records, fit_risks
+from cropcopula.models.fit import fit_records, fit_risks
 from cropcopula.trends.panel import ByRegion
 from cropcopula.uncertainty.sensitivity import vary_choices
 from tests.support.pricing import contract_of, history, lognormal_pair

@@ -1,6 +1,6 @@
 # Does the index protect anyone?
 
-from cropcopula.pricing.keys import RECORD_KEYS
+from cropcopula.models.settings_keys import RECORD_KEYS
 
 
 rule assess_basis_risk:

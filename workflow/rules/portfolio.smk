@@ -1,7 +1,7 @@
 # The loss of the whole book.
 
 from cropcopula.portfolio.tables import TABLES as BOOK_TABLES
-from cropcopula.pricing.keys import RECORD_KEYS
+from cropcopula.models.settings_keys import RECORD_KEYS
 
 
 rule simulate_book:

@@ -1,6 +1,6 @@
 # Premium rates.
 
-from cropcopula.pricing.keys import RECORD_KEYS
+from cropcopula.models.settings_keys import RECORD_KEYS
 
 
 rule price_contracts:

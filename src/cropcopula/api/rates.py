@@ -8,16 +8,16 @@ import pandas as pd
 
 from cropcopula.api.arguments import checked
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
 from cropcopula.copulas.copula import Copula
 from cropcopula.errors import InputError
 from cropcopula.margins.margin import Margin
-from cropcopula.pricing.assemble import completed, usable
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.dependence import pair_dependence
-from cropcopula.pricing.models import fitted_models
-from cropcopula.pricing.rates import price_model
-from cropcopula.pricing.record import Joint, Record, Risk
-from cropcopula.pricing.rows import premium_rows
+from cropcopula.models.assemble import completed, usable
+from cropcopula.models.dependence import pair_dependence
+from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModel
+from cropcopula.rating.candidates import fitted_models
+from cropcopula.rating.rates import price_model
+from cropcopula.rating.rows import premium_rows
 from cropcopula.trends.panel import History
 
 
@@ -47,8 +47,10 @@ def price(
         raise InputError(f"A `{contract.type}` contract takes {needs}, and no series names.")
     if problems := contract.problems(study):
         raise InputError(" ".join(problems))
-    joints = [Joint(copula.family, "parametric", pair_dependence(copula))] if copula else []
-    records = completed(contract, {None: Record(tuple(map(_risk, margins)))}, lambda *_: joints)
+    joints = [DependenceFit(copula.family, "parametric", pair_dependence(copula))] if copula else []
+    records = completed(
+        contract, {None: RegionModel(tuple(map(_risk, margins)))}, lambda *_: joints
+    )
     record = usable(records)[None]
     priced = price_model(contract, record, fitted_models(record)[0], study.pseudo_observations)
     if priced.rates is None:
@@ -56,6 +58,6 @@ def price(
     return pd.DataFrame(premium_rows(contract, priced)).drop(columns=["inference", "selected"])
 
 
-def _risk(margin: Margin) -> Risk:
+def _risk(margin: Margin) -> FittedSeries:
     history = History(np.arange(margin.n), margin.values)
-    return Risk(history, np.nan, 1.0, [margin], margin)
+    return FittedSeries(history, np.nan, 1.0, [margin], margin)

@@ -12,8 +12,8 @@ from cropcopula.backtest.tables import EXPERIENCE_RANKS
 from cropcopula.config.inputs import DataFile
 from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.errors import InputError
-from cropcopula.ingest.data_files import read_data_file
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.formats.data_files import read_data_file
+from cropcopula.geography.region_ids import RegionIndex
 
 AMOUNTS = ("liability", "premium", "indemnity")
 KEY = "backtest.experience"

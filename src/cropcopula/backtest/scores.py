@@ -8,8 +8,8 @@ import pandas as pd
 from cropcopula.arrays import Floats
 from cropcopula.backtest.ledger import Ledger, interval, p_value, ratio
 from cropcopula.backtest.tables import BACKTEST_GAMES, BACKTEST_SCORES
-from cropcopula.pricing.models import BURN
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.candidates import BURN
+from cropcopula.rating.tables import RECOMMENDED
 
 
 def score_models(ledgers: Sequence[Ledger]) -> pd.DataFrame:

@@ -7,17 +7,17 @@ import pandas as pd
 
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.schedule import Schedule, UnpriceableError
 from cropcopula.errors import InputError
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.cover import Cover, UnpriceableError
-from cropcopula.pricing.credibility import Neighbours
-from cropcopula.pricing.integrate import Rates
-from cropcopula.pricing.models import BURN, burn_rates, fitted_models, model_rates, normal_model
-from cropcopula.pricing.recommended import Recommended, recommend
-from cropcopula.pricing.record import Record, Records
-from cropcopula.pricing.refit import fit_records, fit_risks
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.region_model import RegionModel, RegionModels
 from cropcopula.progress import tracked
+from cropcopula.rating.candidates import BURN, burn_rates, fitted_models, model_rates, normal_model
+from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.integrate import Rates
+from cropcopula.rating.recommended import Recommended, recommend
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.trends.panel import ByRegion, History, histories
 
 SELECTED = "selected"
@@ -59,7 +59,7 @@ def walk_forward(
     return settled, skipped
 
 
-def forecast_cover(contract: PayoutContract, record: Record) -> Cover:
+def forecast_cover(contract: PayoutContract, record: RegionModel) -> Schedule:
     """One set of terms for all models, so that all of them are judged on the same payout."""
     return contract.cover([risk.basis(risk.level) for risk in record.risks])
 
@@ -74,7 +74,7 @@ def _years(observed: ByRegion[History], series: list[str], first: int) -> range:
 def _rate_year(
     study: Study,
     contract: PayoutContract,
-    records: Records,
+    records: RegionModels,
     neighbours: Neighbours,
     observed: ByRegion[History],
     year: int,
@@ -110,7 +110,10 @@ def _outcome(observed: ByRegion[History], series: str, region: str | None, year:
 
 
 def _rates(
-    contract: PayoutContract, record: Record, cover: Cover, recommended: Recommended | str | None
+    contract: PayoutContract,
+    record: RegionModel,
+    cover: Schedule,
+    recommended: Recommended | str | None,
 ) -> dict[str, Rates]:
     """All the models or none, so that they are scored on the same policies."""
     if isinstance(recommended, str):

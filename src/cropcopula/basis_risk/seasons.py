@@ -4,14 +4,16 @@ import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.basis_risk.protection import Seasons
-from cropcopula.pricing.cells import cut
-from cropcopula.pricing.cover import Cover, UnpriceableError
-from cropcopula.pricing.integrate import mean_of
-from cropcopula.pricing.models import MEAN_RESOLUTION, Model
+from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.models.quadrature import cut
+from cropcopula.rating.candidates import MEAN_RESOLUTION, Candidate
+from cropcopula.rating.integrate import mean_of
 from cropcopula.status import FITTED
 
 
-def modelled_seasons(cover: Cover, model: Model, loss_threshold: float, resolution: int) -> Seasons:
+def modelled_seasons(
+    cover: Schedule, model: Candidate, loss_threshold: float, resolution: int
+) -> Seasons:
     """A grid in which no cell straddles a trigger or the loss threshold."""
     if model.status not in FITTED or model.dependence is None:
         raise UnpriceableError(model.status)
@@ -26,14 +28,14 @@ def modelled_seasons(cover: Cover, model: Model, loss_threshold: float, resoluti
     return _seasons(cover, index, yields, expected, np.maximum(masses.ravel(), 0.0))
 
 
-def historical_seasons(cover: Cover, index: Floats, yields: Floats) -> Seasons:
+def historical_seasons(cover: Schedule, index: Floats, yields: Floats) -> Seasons:
     """Each restated season, with equal chances."""
     expected = float(np.maximum(yields, 0.0).mean())
     return _seasons(cover, index, yields, expected, np.full(len(yields), 1 / len(yields)))
 
 
 def _seasons(
-    cover: Cover, index: Floats, yields: Floats, expected: float, chance: Floats
+    cover: Schedule, index: Floats, yields: Floats, expected: float, chance: Floats
 ) -> Seasons:
     if not expected > 0:
         raise UnpriceableError("the expected yield is not positive")

@@ -13,12 +13,12 @@ from cropcopula.basis_risk.tables import BASIS_RISK
 from cropcopula.config.basis_risk import BasisRisk
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.pricing.contracts.index import IndexCover
-from cropcopula.pricing.cover import Cover, UnpriceableError
-from cropcopula.pricing.models import Model, fitted_models, independence_models
-from cropcopula.pricing.record import Record
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.contracts.index import IndexCover
+from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.models.region_model import RegionModel
+from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
+from cropcopula.rating.candidates import Candidate, fitted_models, independence_models
 from cropcopula.status import OK
 from cropcopula.streams import stream
 
@@ -57,7 +57,7 @@ def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
 
 
 def assess_region(
-    contract: IndexCover, record: Record | str, settings: BasisRisk, rng: np.random.Generator
+    contract: IndexCover, record: RegionModel | str, settings: BasisRisk, rng: np.random.Generator
 ) -> Iterator[Row]:
     """A row for each fitted copula, for independence and for history."""
     try:
@@ -79,11 +79,11 @@ def assess_region(
 
 @dataclass(frozen=True)
 class _Farm:
-    cover: Cover
+    cover: Schedule
     settings: BasisRisk
     load: float
 
-    def under(self, model: Model) -> Row:
+    def under(self, model: Candidate) -> Row:
         try:
             fine, coarse = (
                 self._measures(modelled_seasons(self.cover, model, self.settings.loss_threshold, r))

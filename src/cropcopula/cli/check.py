@@ -7,16 +7,16 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.backtest.experience import read_experience
+from cropcopula.config.named_files import absence, absent_downloads
 from cropcopula.config.run import Config, parse_config
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.ingest.paths import absence, absent_downloads
-from cropcopula.ingest.regions import RegionIndex
-from cropcopula.ingest.stage import Survey, survey_study
-from cropcopula.ingest.study_files import Problems
+from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.portfolio.exposures import read_exposures
 from cropcopula.presentation.escaping import one_line
 from cropcopula.presentation.words import counted
+from cropcopula.series.stage import Survey, survey_study
+from cropcopula.series.study_files import Problems
 from cropcopula.status import OK
 from cropcopula.workflow.config_file import read_config
 from cropcopula.workflow.failures import Exit

@@ -15,7 +15,7 @@ from cropcopula.presentation.headline_rates import headline_rates
 from cropcopula.presentation.number_format import level, percent
 from cropcopula.presentation.results import SIMULATED_NOTICE, StudyResults
 from cropcopula.presentation.words import counted
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.tables import RECOMMENDED
 
 MOST_REGIONS = 12
 

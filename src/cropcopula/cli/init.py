@@ -5,10 +5,10 @@ import shlex
 from pathlib import Path
 
 from cropcopula.config.inputs import TableFile
+from cropcopula.config.named_files import study_tables
 from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.ingest.paths import study_tables
 from cropcopula.locations import PROJECT, bundled_studies
 from cropcopula.workflow.config_file import read_config
 from cropcopula.workflow.failures import Exit

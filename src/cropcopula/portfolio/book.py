@@ -10,13 +10,13 @@ import pandas as pd
 
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
-from cropcopula.ingest.names import listed
+from cropcopula.models.region_model import RegionModels
+from cropcopula.names import listed
 from cropcopula.portfolio.policy import Policy, policy_of
 from cropcopula.portfolio.tables import REGIONS
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.cover import UnpriceableError
-from cropcopula.pricing.record import Records
 from cropcopula.progress import tracked
 
 logger = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class Book:
 
 def write_book(
     contract: PayoutContract,
-    records: Records,
+    records: RegionModels,
     exposures: Mapping[str | None, Exposure],
     in_units: bool,
     convention: PseudoObservations,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from cropcopula.arrays import Floats
-from cropcopula.pricing.cover import UnpriceableError
+from cropcopula.contracts.schedule import UnpriceableError
 
 LEAST_OVERLAP = 5
 ROUNDS = 30

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from cropcopula.config.named_files import file_names
 from cropcopula.config.portfolio import Exposures
 from cropcopula.errors import InputError
-from cropcopula.ingest.cells.opening import open_grids
-from cropcopula.ingest.data_files import read_data_file
-from cropcopula.ingest.formats import headings
-from cropcopula.ingest.links import read_region_values
-from cropcopula.ingest.names import fold
-from cropcopula.ingest.paths import file_names
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.formats import headings
+from cropcopula.formats.data_files import read_data_file
+from cropcopula.formats.region_tables import read_region_values
+from cropcopula.geography.region_ids import RegionIndex
+from cropcopula.names import fold
 from cropcopula.portfolio.book import Exposure
+from cropcopula.sheets.opening import open_grids
 
 KEY = "portfolio.exposures"
 # region, name, value and origin

@@ -12,14 +12,20 @@ import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.ranks import pseudo_observations
-from cropcopula.pricing.assemble import uniforms
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.cover import UnpriceableError
-from cropcopula.pricing.dependence import PairDependence
-from cropcopula.pricing.models import Model, burn_cover, fitted_models, model_rates, own_cover
-from cropcopula.pricing.record import Record
+from cropcopula.models.assemble import uniforms
+from cropcopula.models.dependence import PairDependence
+from cropcopula.models.region_model import RegionModel
+from cropcopula.rating.candidates import (
+    Candidate,
+    burn_cover,
+    fitted_models,
+    model_rates,
+    own_cover,
+)
 from cropcopula.status import FITTED
 from cropcopula.trends.panel import History, overlap
 
@@ -32,7 +38,7 @@ Payout = Callable[..., Floats]
 
 @dataclass(frozen=True)
 class Policy:
-    model: Model
+    model: Candidate
     pure_rate: float
     liability: float
     """Of one unit, such as an acre."""
@@ -43,7 +49,9 @@ class Policy:
     past_losses: History
 
 
-def policy_of(contract: PayoutContract, record: Record, convention: PseudoObservations) -> Policy:
+def policy_of(
+    contract: PayoutContract, record: RegionModel, convention: PseudoObservations
+) -> Policy:
     """Under the region's selected model. `contract` has one coverage level."""
     models = fitted_models(record)
     model = next((m for m in models if m.selected), None)
@@ -66,12 +74,12 @@ def policy_of(contract: PayoutContract, record: Record, convention: PseudoObserv
     return Policy(model, rates.pure[0], rates.liability[0], loss, drivers, History(times, burn))
 
 
-def _alone(record: Record, model: Model, paid: Payout) -> tuple[Payout, list[History]]:
+def _alone(record: RegionModel, model: Candidate, paid: Payout) -> tuple[Payout, list[History]]:
     return lambda u: paid(model.margins[0].ppf(u)), [record.risks[0].history]
 
 
 def _given_a_price(
-    record: Record, model: Model, paid: Payout, convention: PseudoObservations
+    record: RegionModel, model: Candidate, paid: Payout, convention: PseudoObservations
 ) -> tuple[Payout, list[History]]:
     assert isinstance(model.dependence, PairDependence) and model.inference
     ((_, copula),) = model.dependence.weighted
@@ -95,7 +103,7 @@ def _transposed(copula: Copula) -> Copula:
 
 
 def _given_price_factors(
-    record: Record, model: Model, paid: Payout
+    record: RegionModel, model: Candidate, paid: Payout
 ) -> tuple[Payout, list[History]]:
     """A vine need not give the yield's distribution at a price, so its points are sorted into
     rows by the product of the prices, and along each row by yield."""

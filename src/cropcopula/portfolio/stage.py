@@ -8,6 +8,9 @@ import pandas as pd
 
 from cropcopula.config.portfolio import Portfolio
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.schedule import UnpriceableError
+from cropcopula.models.stored import StoredFits
 from cropcopula.portfolio import rows
 from cropcopula.portfolio.book import Book, Exposure, write_book
 from cropcopula.portfolio.losses import Losses, past_of, simulate
@@ -20,9 +23,6 @@ from cropcopula.portfolio.tables import (
     REGIONS,
     TAIL_SHARES,
 )
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.cover import UnpriceableError
-from cropcopula.pricing.stored import StoredFits
 from cropcopula.streams import stream
 
 logger = logging.getLogger(__name__)

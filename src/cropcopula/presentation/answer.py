@@ -14,7 +14,7 @@ from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet
 from cropcopula.presentation.words import counted, cover_name, listing, spoken
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.tables import RECOMMENDED
 
 
 def answer_sheets(results: StudyResults) -> list[Sheet]:

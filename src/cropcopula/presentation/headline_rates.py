@@ -20,7 +20,7 @@ from cropcopula.presentation.number_format import level
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet
 from cropcopula.presentation.words import model_name
-from cropcopula.pricing.tables import PREMIUMS, RECOMMENDED
+from cropcopula.rating.tables import PREMIUMS, RECOMMENDED
 from cropcopula.status import OK
 
 KEYS = ["contract", "region", "coverage"]

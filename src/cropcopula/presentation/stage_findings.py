@@ -8,7 +8,7 @@ from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.summaries import VERDICTS
 from cropcopula.presentation.words import counted, cover_name, spoken
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.tables import RECOMMENDED
 
 
 def findings_in(table: str, results: StudyResults) -> list[str]:

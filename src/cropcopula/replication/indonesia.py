@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cropcopula.config.replication import STUDY_AREA
-from cropcopula.pricing.contracts.quartile_bands import QuartileBands
+from cropcopula.contracts.quartile_bands import QuartileBands
 from cropcopula.replication.published import Cell, published_table
 from cropcopula.replication.results import StudyResults
 from cropcopula.replication.verdict import Comparison, Tolerance

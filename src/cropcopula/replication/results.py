@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropcopula.config.replication import Replication
 from cropcopula.config.study import Study
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.trends.panel import ByRegion, History, histories
 
 

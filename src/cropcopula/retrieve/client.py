@@ -12,9 +12,9 @@ from urllib.parse import quote_plus, urlencode, urlsplit
 import requests
 
 from cropcopula.config.sources import Service
-from cropcopula.ingest.cells.text import is_web_page
 from cropcopula.limits import MAX_FILE_BYTES
 from cropcopula.progress import SECONDS_BETWEEN_REPORTS
+from cropcopula.sheets.text import is_web_page
 
 LONGEST_PAUSE = 120.0
 logger = logging.getLogger(__name__)

@@ -7,10 +7,10 @@ from typing import Any
 
 from cropcopula.retrieve.client import DownloadError, Refused
 
-Record = dict[str, Any]
+RegionModel = dict[str, Any]
 
 
-def records_in(reply: Any, key: str | None, field: str) -> list[Record]:
+def records_in(reply: Any, key: str | None, field: str) -> list[RegionModel]:
     """The list in a JSON reply, each of whose records must have `field`."""
     records = reply.get(key) if key and isinstance(reply, dict) else reply
     if isinstance(records, list) and all(isinstance(r, dict) and field in r for r in records):
@@ -19,11 +19,11 @@ def records_in(reply: Any, key: str | None, field: str) -> list[Record]:
 
 
 def under_cap(
-    fetch: Callable[[int, int], list[Record]],
+    fetch: Callable[[int, int], list[RegionModel]],
     first: int,
     last: int,
     over_cap: Callable[[Refused], bool],
-) -> list[Record]:
+) -> list[RegionModel]:
     """The records of a span of years, halved for as long as the service finds it too big."""
     try:
         return fetch(first, last)
@@ -38,7 +38,7 @@ def under_cap(
     return under_cap(fetch, first, middle, over_cap) + under_cap(fetch, middle + 1, last, over_cap)
 
 
-def as_csv(records: Sequence[Record]) -> bytes:
+def as_csv(records: Sequence[RegionModel]) -> bytes:
     text = io.StringIO()
     writer = csv.DictWriter(
         text, list(dict.fromkeys(k for r in records for k in r)), lineterminator="\n"

@@ -7,10 +7,10 @@ import os
 from pathlib import Path
 from uuid import uuid4
 
+from cropcopula.config.named_files import absent_downloads
 from cropcopula.config.sources import Source
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.ingest.paths import absent_downloads
 from cropcopula.registry import SERVICES, load
 from cropcopula.retrieve.client import Client, DownloadError, Reply
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.pricing.assemble import regions_of
-from cropcopula.pricing.cells import Cells, Distribution
-from cropcopula.pricing.credibility import Neighbours
-from cropcopula.pricing.dependence import Outcomes
-from cropcopula.pricing.record import Record, Records, Risk
-from cropcopula.pricing.refit import fit_records
-from cropcopula.pricing.vine import VineDependence
+from cropcopula.models.assemble import regions_of
+from cropcopula.models.dependence import Outcomes
+from cropcopula.models.fit import fit_records
+from cropcopula.models.quadrature import Bins, Distribution
+from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
+from cropcopula.models.vine import VineDependence
 from cropcopula.progress import tracked
+from cropcopula.rating.credibility import Neighbours
 from cropcopula.trends.panel import ByRegion, History
 from cropcopula.uncertainty.resample import Replicate, Resampler
 from cropcopula.uncertainty.selected import chosen_contracts, headline_rates
@@ -54,13 +54,13 @@ def _records(
     study: Study,
     contract: ContractTerms,
     regions: Sequence[str | None],
-    risks: Mapping[str, Mapping[Replicate, Risk | str]],
+    risks: Mapping[str, Mapping[Replicate, FittedSeries | str]],
     numbers: Sequence[int],
     seed: int,
-) -> dict[int, Records]:
+) -> dict[int, RegionModels]:
     """Each replicate of each region is fitted as a region of its own, all in one batch."""
     keys = {(number, region): f"{number} {region}" for number in numbers for region in regions}
-    batch: ByRegion[Risk | str] = ByRegion()
+    batch: ByRegion[FittedSeries | str] = ByRegion()
     for (number, region), key in keys.items():
         for name in contract.variables:
             everywhere = risks[name].get((number, None), "no data")
@@ -71,7 +71,10 @@ def _records(
 
 
 def _rows(
-    study: Study, contract: ContractTerms, records: Mapping[int, Records], neighbours: Neighbours
+    study: Study,
+    contract: ContractTerms,
+    records: Mapping[int, RegionModels],
+    neighbours: Neighbours,
 ) -> Iterator[tuple]:
     for number, replicate in tracked(records.items(), "replicates"):
         for region, priced in headline_rates(study, contract, replicate, neighbours, exact=False):
@@ -85,12 +88,12 @@ class FewPoints(VineDependence):
     """A vine on a sixteenth of the usual Sobol points."""
 
     def outcomes(
-        self, margins: Sequence[Distribution], cells: Sequence[Cells], resolution: int
+        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
     ) -> Outcomes:
         return super().outcomes(margins, cells, resolution // 4)
 
 
-def with_few_points(record: Record | str) -> Record | str:
+def with_few_points(record: RegionModel | str) -> RegionModel | str:
     if isinstance(record, str) or len(record.risks) < 3:
         return record
     joints = [

@@ -9,8 +9,8 @@ from scipy import stats
 
 from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
-from cropcopula.pricing.refit import fit_records, fit_risks
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.streams import stream
 from cropcopula.trends.panel import ByRegion, History
 from cropcopula.uncertainty.bootstrap import replicate_rates

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import ndtr, stdtrit
 
 from cropcopula.config.study import Study
-from cropcopula.pricing.credibility import Neighbours
-from cropcopula.pricing.rates import Priced
-from cropcopula.pricing.record import Record, Records
-from cropcopula.pricing.rows import Row
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.models.region_model import RegionModel, RegionModels
+from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.rates import Priced
+from cropcopula.rating.rows import Row
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.uncertainty.selected import chosen_contracts, headline_rates
 from cropcopula.uncertainty.tables import INTERVALS
 
@@ -23,7 +23,10 @@ MOSTLY_FAILED = "more than half of the replicates failed, so the rest would misl
 
 
 def estimate_intervals(
-    study: Study, records: Mapping[str, Records], replicates: pd.DataFrame, neighbours: Neighbours
+    study: Study,
+    records: Mapping[str, RegionModels],
+    replicates: pd.DataFrame,
+    neighbours: Neighbours,
 ) -> pd.DataFrame:
     """The `intervals` table, from each contract's fits to the real data and `replicate_rates`."""
     assert study.uncertainty
@@ -36,7 +39,7 @@ def estimate_intervals(
         for region, priced in headline_rates(study, contract, records[name], neighbours, True):
             model, record = priced.model, records[name][region]
             found: list[Row] = [{"status": priced.status}] * len(contract.coverages)
-            if priced.rates and isinstance(record, Record):
+            if priced.rates and isinstance(record, RegionModel):
                 own = replicates.iloc[positions[name, region or "", model.name == RECOMMENDED]]
                 found = _rows(priced, own, level, len({time[:4] for time in record.common[0]}))
             keys = {"contract": name, "region": region, "model": model.name}

@@ -11,8 +11,8 @@ import numpy as np
 from cropcopula.config.series import Scaling, TrendName
 from cropcopula.config.study import Study
 from cropcopula.margins.fit import fit_margin
-from cropcopula.pricing.record import Risk
-from cropcopula.pricing.refit import fit_risks
+from cropcopula.models.fit import fit_risks
+from cropcopula.models.region_model import FittedSeries
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 
 WINDOWS = {"latest 3/4 of the years": 3 / 4, "latest 1/2 of the years": 1 / 2}
@@ -24,7 +24,7 @@ class Option:
     choice: str
     series: str | None
     name: str
-    risks: dict[SeriesKey, Risk | str]
+    risks: dict[SeriesKey, FittedSeries | str]
     """Every series of each region for which this option differs from the baseline."""
 
 
@@ -45,7 +45,7 @@ class Options:
         self._baseline = {
             (name, region): risk
             for name, region in product(names, inferences)
-            if isinstance(risk := fitted.find(name, region), Risk)
+            if isinstance(risk := fitted.find(name, region), FittedSeries)
         }
         self._families = {
             key: risk.margin_for(inferences[key[1]]).family for key, risk in self._baseline.items()
@@ -68,13 +68,15 @@ class Options:
                 refitted |= self._refitted(name, recent)
             yield Option("window", None, label, refitted)
 
-    def _completed(self, changed: dict[SeriesKey, Risk | str]) -> dict[SeriesKey, Risk | str]:
+    def _completed(
+        self, changed: dict[SeriesKey, FittedSeries | str]
+    ) -> dict[SeriesKey, FittedSeries | str]:
         keys = [(name, region) for _, region in changed for name in self._names]
         return {key: changed.get(key, self._baseline[key]) for key in keys}
 
     def _refitted(
         self, name: str, observed: ByRegion[History], **settings: str
-    ) -> dict[SeriesKey, Risk | str]:
+    ) -> dict[SeriesKey, FittedSeries | str]:
         held = {key: family for key, family in self._families.items() if key[0] == name}
         update = settings | {"margins": sorted(set(held.values()))}
         series = {name: self._study.series[name].model_copy(update=update)}
@@ -82,14 +84,14 @@ class Options:
         risks = fit_risks(study, [name], observed, study.rating_year)
         return {key: self._with(name, risks.find(*key) or "no data", held[key]) for key in held}
 
-    def _under(self, name: str, family: str) -> dict[SeriesKey, Risk | str]:
+    def _under(self, name: str, family: str) -> dict[SeriesKey, FittedSeries | str]:
         return {
             key: self._with(name, risk, family)
             for key, risk in self._baseline.items()
             if key[0] == name and family != self._families[key]
         }
 
-    def _with(self, name: str, risk: Risk | str, family: str) -> Risk | str:
+    def _with(self, name: str, risk: FittedSeries | str, family: str) -> FittedSeries | str:
         """The series priced with this margin under either inference, or why it cannot be."""
         if isinstance(risk, str):
             return risk

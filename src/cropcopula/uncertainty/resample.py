@@ -8,9 +8,9 @@ import numpy as np
 from cropcopula.arrays import Floats
 from cropcopula.config.series import Series
 from cropcopula.config.study import Study
-from cropcopula.pricing.cover import Basis
-from cropcopula.pricing.record import Risk
-from cropcopula.pricing.refit import fit_series_margins
+from cropcopula.contracts.schedule import SeriesOutlook
+from cropcopula.models.fit import fit_series_margins
+from cropcopula.models.region_model import FittedSeries
 from cropcopula.status import OK
 from cropcopula.trends.detrend import NO_VARIATION, REACHES_ZERO, Detrended, detrend_regions
 from cropcopula.trends.panel import History
@@ -25,14 +25,14 @@ Replicate = tuple[int, str | None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResampledRisk(Risk):
+class ResampledRisk(FittedSeries):
     """Its history's times are the labels of the draws."""
 
     written: Floats
     """The real restated history. Quantile triggers and last seasons are amounts that the policy
     states, so they come from it in every replicate."""
 
-    def basis(self, mean: float | None = None) -> Basis:
+    def basis(self, mean: float | None = None) -> SeriesOutlook:
         return replace(super().basis(mean), values=self.written)
 
 
@@ -62,7 +62,7 @@ class Resampler:
             for region, fit in self._fits.items()
         }
 
-    def risks(self, numbers: Sequence[int]) -> dict[Replicate, Risk | str]:
+    def risks(self, numbers: Sequence[int]) -> dict[Replicate, FittedSeries | str]:
         """The replicates `numbers` of every region, or the reason why one has no trend."""
         wanted = set(numbers)
         restated = {
@@ -71,7 +71,7 @@ class Resampler:
             for key, found in self._restated(block).items()
             if key[0] in wanted
         }
-        risks: dict[Replicate, Risk | str]
+        risks: dict[Replicate, FittedSeries | str]
         risks = {key: found for key, found in restated.items() if isinstance(found, str)}
         sound = {key: found for key, found in restated.items() if not isinstance(found, str)}
         samples = [history.values for history, _ in sound.values()]

@@ -4,40 +4,44 @@ from collections.abc import Iterator
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.pricing.contracts.payout import PayoutContract
-from cropcopula.pricing.credibility import Neighbours
-from cropcopula.pricing.models import Model, fitted_models
-from cropcopula.pricing.rates import Priced, price_model
-from cropcopula.pricing.recommended import recommend
-from cropcopula.pricing.record import Record, Records
-from cropcopula.pricing.stage import NO_MODEL
-from cropcopula.pricing.stored import StoredFits
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.models.region_model import RegionModel, RegionModels
+from cropcopula.models.stored import StoredFits
+from cropcopula.rating.candidates import Candidate, fitted_models
+from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.rates import Priced, price_model
+from cropcopula.rating.recommended import recommend
+from cropcopula.rating.stage import NO_MODEL
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.status import FITTED
 
 
 def price_selected(
-    study: Study, contract: ContractTerms, record: Record | str, exact: bool
+    study: Study, contract: ContractTerms, record: RegionModel | str, exact: bool
 ) -> Priced:
     """The selected model with its rates, or the reason why there are none."""
     if isinstance(record, str):
-        return Priced(Model(NO_MODEL, None), None, record)
+        return Priced(Candidate(NO_MODEL, None), None, record)
     models = fitted_models(record)
     for model in models:
         if model.selected:
             return price_model(contract, record, model, study.pseudo_observations, exact)
     reasons = dict.fromkeys(model.status for model in models if model.status not in FITTED)
-    return Priced(Model(NO_MODEL, None), None, "; ".join(reasons) or "no model could be fitted")
+    return Priced(Candidate(NO_MODEL, None), None, "; ".join(reasons) or "no model could be fitted")
 
 
 def headline_rates(
-    study: Study, contract: ContractTerms, records: Records, neighbours: Neighbours, exact: bool
+    study: Study,
+    contract: ContractTerms,
+    records: RegionModels,
+    neighbours: Neighbours,
+    exact: bool,
 ) -> Iterator[tuple[str | None, Priced]]:
     """Each region's selected rates, and then its recommended rates if the contract has them."""
     recommended = {}
     if study.recommended and isinstance(contract, PayoutContract):
         recommended = recommend(contract, records, neighbours, study.recommended, exact=exact)
-    model = Model(RECOMMENDED, None)
+    model = Candidate(RECOMMENDED, None)
     for region, record in records.items():
         yield region, price_selected(study, contract, record, exact)
         if isinstance(found := recommended.get(region), str):
@@ -52,6 +56,6 @@ def chosen_contracts(study: Study) -> dict[str, ContractTerms]:
     return {name: study.contracts[name].within(study) for name in names}
 
 
-def records_by_contract(study: Study, fits: StoredFits, seed: int) -> dict[str, Records]:
+def records_by_contract(study: Study, fits: StoredFits, seed: int) -> dict[str, RegionModels]:
     contracts = chosen_contracts(study)
     return {name: fits.records(study, contract, seed) for name, contract in contracts.items()}

@@ -8,13 +8,13 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.pricing.assemble import usable
-from cropcopula.pricing.models import Model, fitted_models, independence_models
-from cropcopula.pricing.rates import Priced, price_model
-from cropcopula.pricing.record import Record, Records, Risk
-from cropcopula.pricing.refit import fit_records
-from cropcopula.pricing.rows import Row
+from cropcopula.models.assemble import usable
+from cropcopula.models.fit import fit_records
+from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
 from cropcopula.progress import tracked
+from cropcopula.rating.candidates import Candidate, fitted_models, independence_models
+from cropcopula.rating.rates import Priced, price_model
+from cropcopula.rating.rows import Row
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 from cropcopula.uncertainty.options import Options
 from cropcopula.uncertainty.selected import chosen_contracts, price_selected
@@ -22,12 +22,12 @@ from cropcopula.uncertainty.tables import SENSITIVITY
 
 Label = tuple[str, str | None, str]
 """A choice, its series and an option."""
-Outcome = tuple[Label, Record | str, Priced]
+Outcome = tuple[Label, RegionModel | str, Priced]
 BASELINE: Label = ("baseline", None, "as configured")
 
 
 def vary_choices(
-    study: Study, records: Mapping[str, Records], observed: ByRegion[History], seed: int
+    study: Study, records: Mapping[str, RegionModels], observed: ByRegion[History], seed: int
 ) -> pd.DataFrame:
     """The `sensitivity` table. A region without a selected rate has only its baseline rows."""
     rows: list[Row] = []
@@ -38,7 +38,11 @@ def vary_choices(
 
 
 def _outcomes(
-    study: Study, contract: ContractTerms, records: Records, observed: ByRegion[History], seed: int
+    study: Study,
+    contract: ContractTerms,
+    records: RegionModels,
+    observed: ByRegion[History],
+    seed: int,
 ) -> dict[str | None, list[Outcome]]:
     """For each region, the baseline and then every option."""
     first = {r: price_selected(study, contract, record, True) for r, record in records.items()}
@@ -61,24 +65,26 @@ def _outcomes(
 
 
 def _joined_as(
-    models: Mapping[str | None, Model],
+    models: Mapping[str | None, Candidate],
     study: Study,
     contract: ContractTerms,
-    risks: Mapping[SeriesKey, Risk | str],
+    risks: Mapping[SeriesKey, FittedSeries | str],
     seed: int,
-) -> Records:
+) -> RegionModels:
     """Each region's record, fitted with only the copula family and inference of its model."""
-    alike: dict[tuple[str, str | None], ByRegion[Risk | str]] = defaultdict(ByRegion)
+    alike: dict[tuple[str, str | None], ByRegion[FittedSeries | str]] = defaultdict(ByRegion)
     for (name, region), risk in risks.items():
         alike[models[region].name, models[region].inference][name, region] = risk
-    records: Records = {}
+    records: RegionModels = {}
     for (family, inference), own in alike.items():
         held = study.model_copy(update={"copulas": [family], "inference": [inference]})
         records |= fit_records(held, contract, own, seed)
     return records
 
 
-def _other_dependence(record: Record, selected: Model) -> Iterator[tuple[Label, Model]]:
+def _other_dependence(
+    record: RegionModel, selected: Candidate
+) -> Iterator[tuple[Label, Candidate]]:
     if len(record.risks) == 1:
         return
     for model in (*fitted_models(record), *independence_models(record)):

@@ -3,8 +3,8 @@
 import math
 from pathlib import Path
 
+from cropcopula.config.named_files import file_names
 from cropcopula.config.study import Study
-from cropcopula.ingest.paths import file_names
 from cropcopula.shards import Shard
 
 BLOCK = 25

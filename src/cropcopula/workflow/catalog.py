@@ -6,12 +6,12 @@ from cropcopula.artifacts.definition import Table
 from cropcopula.config.study import Study
 
 STAGES = (
-    "ingest",
+    "series",
     "trends",
     "margins",
     "copulas",
     "gof",
-    "pricing",
+    "rating",
     "uncertainty",
     "backtest",
     "basis_risk",

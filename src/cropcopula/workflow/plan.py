@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from cropcopula.artifacts.files import sha256
+from cropcopula.config.named_files import raw_files
 from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
 from cropcopula.config.subset import pick
 from cropcopula.errors import InputError
-from cropcopula.ingest.paths import raw_files
 from cropcopula.shards import Shard
 from cropcopula.uncertainty.sharding import replicate_shards
 from cropcopula.workflow.catalog import TABLE_NAMES, tables_of

@@ -6,10 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from cropcopula.config.inputs import SeriesInput
+from cropcopula.config.named_files import (
+    absence,
+    absent_downloads,
+    file_names,
+    raw_files,
+    study_tables,
+)
 from cropcopula.config.run import Config
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.ingest.paths import absence, absent_downloads, file_names, raw_files, study_tables
 from cropcopula.workflow.stage_files import stage_files
 
 INGEST_KEYS = (

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from cropcopula.config.base import Settings
 from cropcopula.config.inputs import TableFile
+from cropcopula.config.named_files import absence, file_names, study_tables
 from cropcopula.config.study import Study
-from cropcopula.ingest.paths import absence, file_names, study_tables
 
 
 def stage_tables(study: Study) -> dict[str, TableFile]:

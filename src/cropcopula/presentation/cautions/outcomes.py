@@ -7,7 +7,7 @@ from cropcopula.presentation.cautions.caution import Caution, caution_about, pla
 from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.words import counted, cover_name, listing, out_of, spoken
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.status import FITTED
 
 MOSTLY_UNPAID = 0.5

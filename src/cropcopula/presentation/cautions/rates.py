@@ -9,8 +9,8 @@ from cropcopula.presentation.headline_rates import BASELINES, KEYS, headline_rat
 from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.words import counted, cover_name, out_of
-from cropcopula.pricing.precision import allowed_error
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.precision import allowed_error
+from cropcopula.rating.tables import RECOMMENDED
 
 # A range is worth a warning when its top is this many times its bottom, and the gap is material.
 WIDE_RATIO = 2.0

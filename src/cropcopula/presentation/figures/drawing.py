@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cropcopula.copulas.fitted import FittedCopulas
-from cropcopula.ingest.boundaries import Outline, read_boundaries
-from cropcopula.ingest.regions import RegionIndex
+from cropcopula.geography.boundaries import Outline, read_boundaries
+from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.margins.fitted import FittedMargins
 from cropcopula.presentation.figures.style import short
 from cropcopula.presentation.results import StudyResults

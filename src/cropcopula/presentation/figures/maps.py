@@ -17,7 +17,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from cropcopula.arrays import Floats
-from cropcopula.ingest.boundaries import Outline
+from cropcopula.geography.boundaries import Outline
 from cropcopula.presentation.figures.bars import text_colour_on
 from cropcopula.presentation.figures.drawing import Drawing, Material
 from cropcopula.presentation.figures.style import (

@@ -22,7 +22,7 @@ from cropcopula.presentation.figures.style import (
 )
 from cropcopula.presentation.headline_rates import BASELINES
 from cropcopula.presentation.words import model_name, spoken
-from cropcopula.pricing.tables import RECOMMENDED
+from cropcopula.rating.tables import RECOMMENDED
 
 MOST_PANELS = 12
 OTHER_MODELS = "other fitted models"

@@ -8,11 +8,11 @@ from cropcopula.backtest import tables as backtest
 from cropcopula.basis_risk import tables as basis_risk
 from cropcopula.copulas import tables as copulas
 from cropcopula.gof import tables as gof
-from cropcopula.ingest import tables as ingest
 from cropcopula.margins import tables as margins
 from cropcopula.portfolio import tables as portfolio
-from cropcopula.pricing import tables as pricing
+from cropcopula.rating import tables as pricing
 from cropcopula.replication import tables as replication
+from cropcopula.series import tables as ingest
 from cropcopula.trends import tables as trends
 from cropcopula.uncertainty import tables as uncertainty
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from cropcopula.copulas.copula import Copula
-from cropcopula.ingest.units import parse_unit
+from cropcopula.formats.units import parse_unit
 from cropcopula.replication.iowa.paper import COUNTIES, LOGNORMAL, PAIRS, PAPER, YEARS
 from cropcopula.replication.published import Cell, published_table
 from cropcopula.replication.results import StudyResults, other_setting

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtr
 
-from cropcopula.ingest.units import same_unit
+from cropcopula.formats.units import same_unit
 from cropcopula.replication.parana.paper import (
     COVERAGES,
     DEFAULT_READING,

@@ -10,21 +10,21 @@ import pandas as pd
 
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
+from cropcopula.contracts.revenue import RevenueCover
 from cropcopula.copulas.fit import fit_copula
 from cropcopula.margins.fit import fit_margin
-from cropcopula.pricing.assemble import uniforms
-from cropcopula.pricing.contracts.revenue import RevenueCover
-from cropcopula.pricing.dependence import pair_dependence
-from cropcopula.pricing.models import (
+from cropcopula.models.assemble import uniforms
+from cropcopula.models.dependence import pair_dependence
+from cropcopula.models.region_model import DependenceFit, RegionModel
+from cropcopula.models.stored import StoredFits
+from cropcopula.rating.candidates import (
     BIVARIATE_NORMAL,
-    Model,
+    Candidate,
     fitted_models,
     model_rates,
     normal_model,
 )
-from cropcopula.pricing.rates import priced
-from cropcopula.pricing.record import Joint, Record
-from cropcopula.pricing.stored import StoredFits
+from cropcopula.rating.rates import priced
 from cropcopula.replication.parana.paper import (
     COPULA,
     COVERAGES,
@@ -73,28 +73,34 @@ def price_readings(results: StudyResults, seed: int) -> pd.DataFrame:
 
 
 def _models(
-    record: Record | str, family: str, inference: str, convention: PseudoObservations
-) -> dict[str, Model]:
+    record: RegionModel | str, family: str, inference: str, convention: PseudoObservations
+) -> dict[str, Candidate]:
     """The copula of Table 9 on the paper's margins, and the bivariate normal."""
     if isinstance(record, str):
-        return dict.fromkeys((COPULA, BIVARIATE_NORMAL), Model(family, inference, status=record))
+        return dict.fromkeys(
+            (COPULA, BIVARIATE_NORMAL), Candidate(family, inference, status=record)
+        )
     kinds = MARGINS.values() if inference == "parametric" else ("empirical", "empirical")
     histories = (risk.history.values for risk in record.risks)
     margins = list(map(fit_margin, histories, kinds))
-    copula = Model(family, inference, status="; ".join(m.status for m in margins if not m.usable))
+    copula = Candidate(
+        family, inference, status="; ".join(m.status for m in margins if not m.usable)
+    )
     if not copula.status:
         risks = (replace(r, selected=m) for r, m in zip(record.risks, margins, strict=True))
-        refitted = Record(tuple(risks))
+        refitted = RegionModel(tuple(risks))
         u, v = uniforms(refitted, inference, convention)
         fit = fit_copula(u, v, family)
-        joint = Joint(family, inference, pair_dependence(fit.copula), status=fit.status)
+        joint = DependenceFit(family, inference, pair_dependence(fit.copula), status=fit.status)
         [copula] = fitted_models(replace(refitted, joints=[joint]))
     return {COPULA: copula, BIVARIATE_NORMAL: normal_model(record)}
 
 
-def _rates(contract: RevenueCover, record: Record | str, model: Model) -> tuple[Floats, str]:
+def _rates(
+    contract: RevenueCover, record: RegionModel | str, model: Candidate
+) -> tuple[Floats, str]:
     status = model.status
-    if isinstance(record, Record):
+    if isinstance(record, RegionModel):
         found = priced(model, lambda: model_rates(contract, record, model))
         if found.rates:
             return found.rates.pure, status

@@ -1,9 +1,9 @@
 """The US Census Bureau's county adjacency file."""
 
 from cropcopula.config.sources import CensusAdjacency
-from cropcopula.ingest.cells.text import text_grid
-from cropcopula.ingest.formats.census_adjacency import adjacency_records
+from cropcopula.formats.agencies.census_adjacency import adjacency_records
 from cropcopula.retrieve.client import Client, DownloadError, Refused
+from cropcopula.sheets.text import text_grid
 
 URL = "https://www2.census.gov/geo/docs/reference"
 FIRST_VINTAGE = 2010

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cropcopula.config.sources import NasaPower
 from cropcopula.progress import tracked
 from cropcopula.retrieve.client import Client, DownloadError
-from cropcopula.retrieve.records import Record, as_csv
+from cropcopula.retrieve.records import RegionModel, as_csv
 
 URL = "https://power.larc.nasa.gov/api"
 WHOLE_YEAR = "13"
@@ -17,7 +17,7 @@ def fetch(source: NasaPower, client: Client) -> bytes:
     return as_csv([record for region in regions for record in _of_point(source, region, client)])
 
 
-def _of_point(source: NasaPower, region: str, client: Client) -> Iterator[Record]:
+def _of_point(source: NasaPower, region: str, client: Client) -> Iterator[RegionModel]:
     (latitude, longitude), (first, last) = source.points[region], source.years
     query = {"parameters": source.parameter, "community": "AG", "format": "JSON"} | {
         name: str(value)

@@ -5,7 +5,7 @@ import os
 
 from cropcopula.config.sources import QuickStats
 from cropcopula.retrieve.client import Client, DownloadError, Refused
-from cropcopula.retrieve.records import Record, as_csv, records_in, under_cap
+from cropcopula.retrieve.records import RegionModel, as_csv, records_in, under_cap
 
 URL = "https://quickstats.nass.usda.gov/api"
 KEY_VARIABLE = "NASS_API_KEY"
@@ -18,7 +18,7 @@ def fetch(source: QuickStats, client: Client) -> bytes:
     if not key:
         raise DownloadError(f"QuickStats needs a key; get one at {URL} and set {KEY_VARIABLE}")
 
-    def of_years(first: int, last: int) -> list[Record]:
+    def of_years(first: int, last: int) -> list[RegionModel]:
         query = source.query | {"year__GE": str(first), "year__LE": str(last), "format": "JSON"}
         try:
             return records_in(

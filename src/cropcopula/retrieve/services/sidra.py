@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 from cropcopula.config.sources import Sidra
 from cropcopula.retrieve.client import Client, DownloadError
-from cropcopula.retrieve.records import Record, as_csv, records_in, under_cap
+from cropcopula.retrieve.records import RegionModel, as_csv, records_in, under_cap
 
 URL = "https://apisidra.ibge.gov.br"
 CAP = 50_000
@@ -12,9 +12,9 @@ MUNICIPALITIES, MOST_IN_A_STATE = 5_600, 853
 
 
 def fetch(source: Sidra, client: Client) -> bytes:
-    labels: list[Record] = []
+    labels: list[RegionModel] = []
 
-    def of_years(first: int, last: int) -> list[Record]:
+    def of_years(first: int, last: int) -> list[RegionModel]:
         path = f"t/{source.table}/{source.territory}/v/{source.variable}/p/{first}-{last}"
         path += f"/{source.category}" if source.category else ""
         url = f"{source.url or URL}/values/{quote(path, safe='/,')}"

@@ -1,0 +1,80 @@
+"""The area plans of the United States (7 CFR 407.9)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field, PositiveFloat, field_validator
+
+from cropcopula.arrays import Floats
+from cropcopula.config.base import Settings
+from cropcopula.contracts.revenue import RevenueTerms
+from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage, shortfall
+from cropcopula.contracts.yield_cover import YieldCover
+
+LOSS_LIMIT = 0.18
+
+
+class AreaTerms(Settings):
+    """Keys of both area plans."""
+
+    protection_factor: float = Field(1.0, gt=0, le=1.5)
+    """Protection = expected yield × price × this × `acres`."""
+    acres: PositiveFloat = 1.0
+    """Insured area."""
+    rounding: bool = False
+    """Rounds as the regulation's example does: the payment factor to three decimals, a
+    yield trigger to one, and protection to whole units of money."""
+
+    @field_validator("coverage", check_fields=False)
+    @classmethod
+    def _above_the_loss_limit(cls, coverage: list[float]) -> list[float]:
+        if min(coverage) <= LOSS_LIMIT:
+            raise ValueError(f"each level must be above the loss limit of {LOSS_LIMIT}.")
+        return coverage
+
+    def rounded(self, values: Floats, decimals: int) -> Floats:
+        """Halves go up, even where binary arithmetic leaves them a hair short."""
+        scale = 10**decimals
+        return np.floor(values * scale + 0.5 + 1e-9) / scale if self.rounding else values
+
+
+class AreaYieldPlan(AreaTerms, YieldCover):
+    """Pays from coverage × expected yield, and in full at 18% of the expected yield."""
+
+    type: str = "area_yield"
+
+    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
+        expected = self.expectation(bases[0])
+        trigger = self.rounded(expected * np.array(self.coverage), 1)
+        limit = LOSS_LIMIT * expected
+        insured = expected * self.projected_price * self.protection_factor * self.acres
+        return Schedule(
+            expected,
+            self.rounded(self.liability(insured), 0),
+            lambda harvest: self.rounded(shortfall(by_coverage(harvest), trigger, limit), 3),
+            kinks=[limit, *trigger],
+        )
+
+
+class AreaRevenuePlan(AreaTerms, RevenueTerms):
+    """Pays from coverage × expected revenue, and in full at 18% of the expected revenue."""
+
+    type: str = "area_revenue"
+    harvest_price: bool = True
+    """Trigger and protection rise with the harvest price; false is the plan with the harvest
+    price excluded."""
+
+    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
+        expected_yield, expected_price = self.expectations(bases)
+        coverage = np.array(self.coverage)
+        expected = expected_yield * expected_price * self.projected_price
+        insured = self.liability(expected * self.protection_factor * self.acres)
+        liability = self.rounded(insured, 0)
+
+        def payout(harvest: Floats, *prices: Floats) -> Floats:
+            price, rise = self.price_ratios(prices, expected_price)
+            outcome = by_coverage(harvest) / expected_yield * (price / rise)
+            protection = self.rounded(rise * insured, 0) / liability
+            return protection * self.rounded(shortfall(outcome, coverage, LOSS_LIMIT), 3)
+
+        return Schedule(expected, liability, payout)

@@ -1,0 +1,112 @@
+"""Cover against a low revenue."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from cropcopula.arrays import Floats
+from cropcopula.config.base import Several
+from cropcopula.contracts.payout import GuaranteeContract
+from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage
+
+if TYPE_CHECKING:
+    from cropcopula.config.study import Study
+
+
+class RevenueTerms(GuaranteeContract):
+    """Keys of the contracts on yield × price."""
+
+    yield_series: str | None = Field(None, alias="yield")
+    """The yield series. The default is the member of `pairs` that is not the price, or the one
+    named `yield`."""
+    price: Several[str] | None = None
+    """The price series. The default is the member of `pairs` that is named `price` or has
+    `relative_to`, else its `y`. Several, such as a world price and an exchange rate, are
+    multiplied, and joined to the yield by a vine."""
+    price_risk: Literal["level", "change"] | None = None
+    """Whether the price series is a price, or a harvest price over its projected price, which
+    is expected to be 1. The default is `change` for a series with `relative_to`."""
+    projected_price: PositiveFloat = 1.0
+    """Money for each unit of yield × price series. It scales the liability, not the rate."""
+    volatility: float | None = Field(None, gt=0, le=2)
+    """Replaces the margin of a price change by a lognormal with mean 1 and this log standard
+    deviation, as options imply it. The burn rate keeps the historical changes."""
+    harvest_price: bool = False
+    """The guarantee rises with the harvest price, so a payout can exceed the liability."""
+    price_cap: float | None = Field(2.0, ge=1)
+    """With `harvest_price`, the harvest price counts up to this multiple of the expected
+    price, in the guarantee and in the revenue alike; null for no cap."""
+
+    def within(self, study: "Study") -> Self:
+        paired = [study.pairs.x, study.pairs.y] if study.pairs else list(study.series)
+        changes = [name for name, series in study.series.items() if series.relative_to]
+        free = [name for name in paired if name != self.yield_series]
+        likely = [name for name in free if name == "price" or name in changes]
+        likely = likely or [name for name in free if name != "yield"]
+        price = self.price or likely[-1:] or [""]
+        others = [name for name in paired if name not in price]
+        if len(others) > 1:
+            others = [name for name in others if name == "yield"]
+        is_change = all(name in changes for name in price)
+        return self.model_copy(
+            update={
+                "price": price,
+                "yield_series": self.yield_series or (others[0] if others else ""),
+                "price_risk": self.price_risk or ("change" if is_change else "level"),
+            }
+        )
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return (self.yield_series or "", *(self.price or [""]))
+
+    @property
+    def price_volatility(self) -> float | None:
+        return self.volatility
+
+    def problems(self, study: "Study") -> list[str]:
+        terms = self.within(study)
+        if "" in terms.variables:
+            return ["name its series with `yield` and `price`, and join them with `pairs`."]
+        if self.volatility and (terms.price_risk != "change" or len(terms.variables) > 2):
+            return ["`volatility` needs one price series that is a change; see `price_risk`."]
+        return super().problems(study)
+
+    def expectations(self, bases: Sequence[SeriesOutlook]) -> tuple[float, float]:
+        """Expected yield and expected price."""
+        if self.price_risk == "change":
+            return self.expectation(bases[0]), 1.0
+        prices = (self.expectation(basis, of_price=True) for basis in bases[1:])
+        return self.expectation(bases[0]), math.prod(prices)
+
+    def price_ratios(self, factors: Sequence[Floats], expected: float) -> tuple[Floats, Floats]:
+        """The prices that value the harvest and the guarantee, over the expected price."""
+        ratio = reduce(np.multiply, map(by_coverage, factors)) / expected
+        if not self.harvest_price:
+            return ratio, np.ones(1)
+        ratio = np.minimum(ratio, self.price_cap or np.inf)
+        return ratio, np.maximum(ratio, 1.0)
+
+
+class RevenueCover(RevenueTerms):
+    """Pays the shortfall of yield × price below coverage × expected yield × expected price."""
+
+    type: str = "revenue"
+    coverage_on: Literal["revenue", "each_factor"] = "revenue"
+    """`each_factor` applies coverage to the yield and again to the price, so squares it."""
+
+    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
+        expected_yield, expected_price = self.expectations(bases)
+        share = np.array(self.coverage) ** (2 if self.coverage_on == "each_factor" else 1)
+
+        def payout(harvest: Floats, *prices: Floats) -> Floats:
+            price, guarantee = self.price_ratios(prices, expected_price)
+            revenue = by_coverage(harvest) / (expected_yield * share) * price
+            return np.maximum(guarantee - revenue, 0.0)
+
+        expected = expected_yield * expected_price * self.projected_price
+        return Schedule(expected, self.liability(share * expected), payout)

@@ -1,0 +1,40 @@
+"""Cover against a low yield."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from cropcopula.contracts.payout import GuaranteeContract, only_series
+from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage, shortfall
+
+if TYPE_CHECKING:
+    from cropcopula.config.study import Study
+
+
+class YieldCover(GuaranteeContract):
+    """Pays the shortfall of yield below coverage × expected yield."""
+
+    type: str = "yield"
+    series: str | None = None
+    """The yield series. The default is the one named `yield`, or the only one."""
+    projected_price: PositiveFloat = 1.0
+    """Money for each unit of yield. It scales the liability and leaves the rate alone."""
+
+    def within(self, study: "Study") -> Self:
+        return self.model_copy(update={"series": self.series or only_series(study, "yield")})
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return (self.series or "",)
+
+    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
+        expected = self.expectation(bases[0])
+        guarantee = expected * np.array(self.coverage)
+        return Schedule(
+            expected,
+            self.liability(guarantee * self.projected_price),
+            lambda harvest: shortfall(by_coverage(harvest), guarantee, 0.0),
+            kinks=[0.0, *guarantee],
+        )

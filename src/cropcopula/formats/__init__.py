@@ -1,0 +1,1 @@
+"""From a sheet's layout to tidy rows."""

@@ -1,0 +1,1 @@
+"""The exports of statistical and weather agencies, one module each."""

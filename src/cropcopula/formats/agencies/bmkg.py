@@ -1,0 +1,44 @@
+"""BMKG's daily station reports: the station above, a row for each day, and a legend below."""
+
+from dataclasses import replace
+
+from cropcopula.config.inputs import DataFile
+from cropcopula.formats.block import Block, Format
+from cropcopula.formats.table import table_block
+from cropcopula.names import fold
+from cropcopula.sheets.grid import Grid, repeated
+from cropcopula.sheets.numbers import NAN
+
+UNITS = {"rr": "mm", "tn": "°C", "tx": "°C", "tavg": "°C"}
+# 8888 is "not measurable" and 9999 "not measured".
+MARKERS = dict.fromkeys(("8888", "9999", "-"), NAN)
+
+
+def _about(grid: Grid, label: str) -> str:
+    """The text after the colon in a line such as `ID WMO : 96733`."""
+    lines = map(grid.line, range(grid.row_with("Tanggal") or 0))
+    return next(
+        (line.partition(":")[2].strip(", ") for line in lines if fold(line).startswith(label)), ""
+    )
+
+
+def _recognises(grid: Grid) -> bool:
+    at = grid.row_with("Tanggal")
+    return at is not None and bool(_about(grid, "id wmo") or UNITS.keys() & map(fold, grid.top[at]))
+
+
+def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
+    block = table_block(grid.records_under("Tanggal"), spec)
+    if station := _about(grid, "id wmo"):
+        ids, names = (
+            repeated(text, len(block.records)) for text in (station, _about(grid, "nama stasiun"))
+        )
+        block = replace(block, region=ids, name=names)
+    values = [
+        replace(values, unit=UNITS.get(fold(values.variable or spec.columns.value or ""), ""))
+        for values in block.values
+    ]
+    return [replace(block, values=values, usual_date_order="day_first", markers=MARKERS)]
+
+
+FORMAT = Format("BMKG", _recognises, _blocks, joins_sheets=True)

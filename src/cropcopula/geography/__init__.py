@@ -1,0 +1,1 @@
+"""Region ids, outlines and neighbours."""

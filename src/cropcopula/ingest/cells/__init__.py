@@ -1,1 +1,0 @@
-"""From a file of any kind to its cells, and from cells to numbers and times."""

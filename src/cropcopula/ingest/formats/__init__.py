@@ -1,1 +1,0 @@
-"""Where the values stand in each kind of file. `registry.FORMATS` lists these modules."""

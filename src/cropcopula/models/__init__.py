@@ -1,0 +1,1 @@
+"""A region's fitted model: fitting it, selecting it, and reading it back."""

@@ -1,0 +1,66 @@
+"""A margin cut into cells of probability, each stood for by one value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from cropcopula.arrays import Floats
+
+# In normal scores. The two cells beyond it hold a probability of 2e-8 each.
+REACH = 5.5
+
+
+class Distribution(Protocol):
+    """What pricing needs of a margin."""
+
+    @property
+    def jumps(self) -> Floats: ...
+
+    def cdf(self, x: ArrayLike) -> Floats: ...
+
+    def ppf(self, u: ArrayLike) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Bins:
+    edges: Floats
+    """Probabilities from 0 to 1."""
+    nodes: Floats
+    """A probability inside each cell."""
+    values: Floats
+    """The margin's quantile there."""
+
+    @property
+    def masses(self) -> Floats:
+        return np.diff(self.edges)
+
+
+def cut(margin: Distribution, resolution: int, kinks: Sequence[float] = ()) -> Bins:
+    """Cells that are narrow in the tails, and that no jump of the margin or kink falls inside."""
+    edges, nodes = _even_in_normal_scores(resolution)
+    breaks = np.append(margin.jumps, margin.cdf(kinks)) if len(kinks) else margin.jumps
+    if len(breaks):
+        # A sliver next to 0 or 1 would have an infinite quantile.
+        edges = np.union1d(edges, breaks[(breaks > 1e-14) & (breaks < 1 - 1e-14)])
+        nodes = _nodes(edges)
+    return Bins(edges, nodes, margin.ppf(nodes))
+
+
+@cache
+def _even_in_normal_scores(resolution: int) -> tuple[Floats, Floats]:
+    edges = np.concatenate([[0.0], ndtr(np.linspace(-REACH, REACH, resolution + 1)), [1.0]])
+    return edges, _nodes(edges)
+
+
+def _nodes(edges: Floats) -> Floats:
+    """Midpoints in probability understate the variance twice as much as midpoints in normal
+    scores overstate it, so this blend of the two keeps it."""
+    nodes = (edges[:-1] + edges[1:]) / 2
+    scores = ndtri(edges[1:-1])
+    nodes[1:-1] = ndtr((scores[:-1] + scores[1:] + ndtri(nodes[1:-1])) / 3)
+    return nodes

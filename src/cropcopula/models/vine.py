@@ -1,0 +1,70 @@
+"""Dependence among three or more series, integrated on scrambled Sobol points."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cropcopula.arrays import Floats
+from cropcopula.models.dependence import Outcomes
+from cropcopula.models.quadrature import Bins, Distribution
+
+# Each doubling of the resolution takes four times the points, as it does on a pair's grid.
+POINTS_PER_CELL = 4
+INSIDE = 1e-10
+FAMILIES = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
+
+
+@dataclass(frozen=True)
+class VineDependence:
+    vine: Any
+    """A pyvinecopulib vine; None for independence."""
+    seed: int
+    _uniforms: dict[int, Floats] = field(default_factory=dict, repr=False)
+
+    def outcomes(
+        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
+    ) -> Outcomes:
+        if resolution not in self._uniforms:
+            self._uniforms[resolution] = self._sample(len(margins), POINTS_PER_CELL * resolution**2)
+        uniforms = self._uniforms[resolution]
+        values = [margin.ppf(u) for margin, u in zip(margins, uniforms.T, strict=True)]
+        return values, np.full(len(uniforms), 1 / len(uniforms))
+
+    def links(self, names: Sequence[str]) -> Iterator[dict[str, object]]:
+        """Each pair copula, as the `vines` table has it."""
+        matrix, size = self.vine.matrix, len(names)
+        for tree, copulas in enumerate(self.vine.pair_copulas):
+            for edge, copula in enumerate(copulas):
+                *given, second = (names[int(at) - 1] for at in matrix[: tree + 1, edge])
+                family = {"indep": "independence", "student": "t"}.get(name := copula.family.name)
+                parameters = [*copula.parameters.ravel(), np.nan, np.nan]
+                yield {
+                    "tree": tree + 1,
+                    "series_1": names[int(matrix[size - 1 - edge, edge]) - 1],
+                    "series_2": second,
+                    "given": ", ".join(given) or None,
+                    "family": family or name,
+                    "rotation": copula.rotation,
+                    "parameter": parameters[0],
+                    "df": parameters[1],
+                    "tau": copula.tau,
+                }
+
+    def _sample(self, dimensions: int, points: int) -> Floats:
+        from scipy.stats import qmc
+
+        uniforms = qmc.Sobol(dimensions, seed=self.seed).random(points)
+        if self.vine is not None:
+            uniforms = self.vine.inverse_rosenblatt(np.asfortranarray(uniforms))
+        return np.clip(uniforms, INSIDE, 1 - INSIDE)
+
+
+def fit_vine(uniforms: Floats, seed: int) -> VineDependence:
+    """Structure and families by AIC, from one row of `uniforms` for each series."""
+    import pyvinecopulib as pv
+
+    families = [getattr(pv.families, name) for name in FAMILIES]
+    controls = pv.FitControlsVinecop(family_set=families, selection_criterion="aic")
+    return VineDependence(pv.Vinecop.from_data(np.asfortranarray(uniforms.T), controls), seed)

@@ -1,1 +1,0 @@
-"""Contract types: their terms and what they pay."""

@@ -1,0 +1,67 @@
+"""Expected payouts by quadrature, refined until their error is small."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cropcopula.arrays import Booleans, Floats
+from cropcopula.contracts.schedule import Schedule
+from cropcopula.models.dependence import Dependence
+from cropcopula.models.quadrature import Distribution, cut
+from cropcopula.rating.precision import allowed_error
+
+RESOLUTIONS = (32, 64, 128, 256, 512, 1024)
+# Enough where the rate is one draw of a bootstrap or one year of a backtest.
+COARSE = 64
+# Refinement goes on to this share of the promised error, as the error is itself an estimate.
+AIM = 0.5
+# One series costs so little that it gets many more cells.
+FINER_FOR_ONE_SERIES = 4
+
+
+@dataclass(frozen=True)
+class Rates:
+    """One entry for each coverage level. `pure` is discounted."""
+
+    pure: Floats
+    error: Floats
+    liability: Floats
+    expected: float = np.nan
+
+    @property
+    def precise(self) -> Booleans:
+        return self.error <= allowed_error(self.pure)
+
+
+def mean_of(margin: Distribution, resolution: int) -> float:
+    """The mean of a yield or price, which cannot be negative."""
+    cells = cut(margin, FINER_FOR_ONE_SERIES * resolution)
+    return float(cells.masses @ np.maximum(cells.values, 0.0))
+
+
+def expected_payout(
+    cover: Schedule, margins: Sequence[Distribution], dependence: Dependence | None, resolution: int
+) -> Floats:
+    """As a share of liability, for each coverage level."""
+    if dependence is None:
+        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, cover.kinks)
+        return alone.masses @ cover.payout(alone.values)
+    cells = [cut(margin, resolution) for margin in margins]
+    outcomes, masses = dependence.outcomes(margins, cells, resolution)
+    return np.maximum(np.tensordot(masses, cover.payout(*outcomes), masses.ndim), 0.0)
+
+
+def refined(at: Callable[[int], Floats], exact: bool = True) -> tuple[Floats, Floats]:
+    """The value of `at` and its error. Without `exact`, one coarse pass with no error."""
+    if not exact:
+        value = at(COARSE)
+        return value, np.full_like(value, np.nan)
+    values = [at(resolution) for resolution in RESOLUTIONS[:2]]
+    for resolution in RESOLUTIONS[2:]:
+        values.append(at(resolution))
+        # A kink can make two successive values agree by chance, so the step before counts too.
+        error = np.maximum(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) / 4)
+        if np.all(error <= AIM * allowed_error(values[-1])):
+            break
+    return values[-1], error

@@ -1,0 +1,72 @@
+"""Rates as rows of the pricing tables."""
+
+from collections.abc import Iterator
+
+from cropcopula.config.contract import ContractTerms
+from cropcopula.contracts.quartile_bands import Bands, QuartileBands
+from cropcopula.models.region_model import RegionModel
+from cropcopula.models.vine import VineDependence
+from cropcopula.rating.candidates import Candidate
+from cropcopula.rating.rates import Priced
+from cropcopula.rating.recommended import Part
+
+Row = dict[str, object]
+IMPRECISE = "the integral did not settle to 1% of the rate; see `numerical_error`"
+
+
+def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
+    """One for each coverage level, with or without a rate."""
+    rates = priced.rates
+    for at, coverage in enumerate(contract.coverages):
+        row = _model_columns(priced.model) | {"coverage": coverage, "status": priced.status}
+        if rates is None:
+            yield row
+            continue
+        pure, liability = rates.pure[at], rates.liability[at]
+        commercial = pure * contract.loads.factor
+        yield row | {
+            "pure_rate": pure,
+            "commercial_rate": commercial,
+            "numerical_error": rates.error[at],
+            "expected": rates.expected,
+            "liability": liability,
+            "pure_premium": pure * liability,
+            "load": (commercial - pure) * liability,
+            "subsidy": contract.subsidy * commercial * liability,
+            "farmer_premium": (1 - contract.subsidy) * commercial * liability,
+            "status": priced.status if rates.precise[at] else IMPRECISE,
+        }
+
+
+def band_rows(contract: QuartileBands, model: Candidate, bands: Bands) -> Iterator[Row]:
+    rates = contract.band_rates(bands.observation_share, bands.loss_share)
+    for at, rate in enumerate(rates):
+        yield {
+            **_model_columns(model),
+            "band": at + 1,
+            **{name: values[at] for name, values in vars(bands).items()},
+            "pure_rate": rate,
+            "pure_premium": rate * (contract.sum_insured or 1.0),
+        }
+
+
+def part_rows(contract: ContractTerms, parts: list[Part]) -> Iterator[Row]:
+    for at, coverage in enumerate(contract.coverages):
+        for part in parts:
+            yield {
+                "coverage": coverage,
+                "part": part.name,
+                "weight": part.weight,
+                "pure_rate": part.rates[at],
+            }
+
+
+def vine_rows(contract: ContractTerms, record: RegionModel) -> Iterator[Row]:
+    for joint in record.joints:
+        if isinstance(joint.dependence, VineDependence):
+            fit = {"inference": joint.inference, "n": len(record.common[0])}
+            yield from (fit | link for link in joint.dependence.links(contract.variables))
+
+
+def _model_columns(model: Candidate) -> Row:
+    return {"model": model.name, "inference": model.inference, "selected": model.selected}

@@ -1,0 +1,89 @@
+"""The pricing stage of a study."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.quartile_bands import QuartileBands
+from cropcopula.errors import InputError
+from cropcopula.models.region_model import RegionModel
+from cropcopula.models.stored import StoredFits
+from cropcopula.progress import tracked
+from cropcopula.rating import rows
+from cropcopula.rating.candidates import Candidate
+from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.rates import Priced, bands_of, price_region
+from cropcopula.rating.recommended import Recommended, recommend
+from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, TABLES, VINES
+
+NO_MODEL = "none"
+Addressed = tuple[str, Iterable[rows.Row]]
+"""A table's name, and rows for it."""
+
+
+def price_study(
+    study: Study, fits: StoredFits, neighbours: Neighbours, seed: int
+) -> dict[str, pd.DataFrame]:
+    """Every pricing table, by name. A region without a rate has rows that say why."""
+    found: dict[str, list[rows.Row]] = defaultdict(list)
+    for name, terms in study.contracts.items():
+        contract = terms.within(study)
+        records = fits.records(study, contract, seed)
+        recommended = {}
+        if study.recommended and isinstance(contract, PayoutContract):
+            recommended = recommend(contract, records, neighbours, study.recommended)
+        for region, record in tracked(records.items(), f"pricing {name}"):
+            addressed = list(_model_rows(study, contract, record))
+            if region in recommended:
+                addressed += _recommended_rows(contract, recommended[region])
+            for table, new in addressed:
+                found[table] += ({"contract": name, "region": region} | row for row in new)
+    tables = {t.name: pd.DataFrame(found[t.name], columns=t.column_names) for t in TABLES}
+    _refuse_a_contract_without_rates(tables[PREMIUMS.name])
+    return tables
+
+
+def with_intervals(premiums: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFrame:
+    """Fill `lower` and `upper` from the rows of `intervals` that match."""
+    keys = ["contract", "region", "model", "inference", "coverage"]
+    types = dict.fromkeys(keys[:-1], "str") | {"coverage": float}
+    bounds = intervals[[*keys, "lower", "upper"]].astype(types)
+    bare = premiums.drop(columns=["lower", "upper"]).astype(types)
+    return bare.merge(bounds, on=keys, how="left", validate="one_to_one")
+
+
+def _model_rows(
+    study: Study, contract: ContractTerms, record: RegionModel | str
+) -> Iterator[Addressed]:
+    if isinstance(record, str):
+        yield (
+            PREMIUMS.name,
+            rows.premium_rows(contract, Priced(Candidate(NO_MODEL, None), None, record)),
+        )
+        return
+    yield VINES.name, rows.vine_rows(contract, record)
+    for priced in price_region(contract, record, study.pseudo_observations):
+        yield PREMIUMS.name, rows.premium_rows(contract, priced)
+        if priced.rates and isinstance(contract, QuartileBands):
+            bands = bands_of(contract, record, priced.model, study.pseudo_observations)
+            yield BANDS.name, rows.band_rows(contract, priced.model, bands)
+
+
+def _recommended_rows(contract: ContractTerms, found: Recommended | str) -> Iterator[Addressed]:
+    model = Candidate(RECOMMENDED, None)
+    if isinstance(found, str):
+        yield PREMIUMS.name, rows.premium_rows(contract, Priced(model, None, found))
+    else:
+        yield PREMIUMS.name, rows.premium_rows(contract, Priced(model, found.rates, model.status))
+        yield RECOMMENDATION.name, rows.part_rows(contract, found.parts)
+
+
+def _refuse_a_contract_without_rates(premiums: pd.DataFrame) -> None:
+    for name, priced in premiums.groupby("contract", sort=False):
+        if priced["pure_rate"].isna().all():
+            reasons = "; ".join(priced["status"].unique()[:3])
+            raise InputError(f"contracts.{name} has no rate in any region: {reasons}.")

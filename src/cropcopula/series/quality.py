@@ -1,0 +1,129 @@
+"""The data quality table: what was read and left out, and what looks suspect."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cropcopula.names import listed
+from cropcopula.series.observations import BuiltSeries
+from cropcopula.series.seasons import period_texts
+
+RUN_OF_REPEATS = 3
+# A tenfold slip of a value that also moved by a fifth is still caught.
+JUMP = 8.0
+STEADY_STEP = 1.35
+OUTLIER_SCORE = 5.0
+FEWEST_FOR_OUTLIERS = 10
+SD_PER_MAD = 1.4826
+SUSPECT_REASONS = (
+    "no date",
+    "quality check",
+    "deflator lacks",
+    "divide by",
+    "no crop",
+    "lacks days",
+)
+
+
+class Finding(NamedTuple):
+    series: str | None
+    region: str | None
+    check: str
+    severity: str
+    number: int
+    detail: str
+
+
+def left_out_findings(series: str | None, check: str, left_out: Counter[str]) -> Iterator[Finding]:
+    for reason, count in left_out.items():
+        severity = "flag" if any(words in reason for words in SUSPECT_REASONS) else "count"
+        yield Finding(series, None, check, severity, count, reason)
+
+
+def series_findings(
+    name: str, built: BuiltSeries, steps: pd.Series, monthly: bool
+) -> Iterator[Finding]:
+    """`steps` numbers the observations so that consecutive times differ by one."""
+    account = built.account
+    yield Finding(name, None, "rows_read", "count", account.read, account.description)
+    made = f"they make {len(built.values):,} observations"
+    yield Finding(name, None, "rows_used", "count", len(account.rows), made)
+    yield from left_out_findings(name, "rows_left_out", account.left_out)
+
+    def by_region(check: str, rows: pd.DataFrame, words: str) -> Iterator[Finding]:
+        notes = period_texts(rows["period"], monthly)
+        if "value" in rows:
+            notes = notes + rows["value"].map(" ({:.6g})".format).astype("str")
+        counts = rows["count"] if "count" in rows else [1] * len(rows)
+        found: dict[str, list[tuple[str, int]]] = {}
+        for region, note, count in zip(rows["region"], notes, counts, strict=True):
+            found.setdefault(region, []).append((note, count))
+        for region, cases in found.items():
+            detail = f"{words} {listed(note for note, _ in cases)}"
+            yield Finding(name, region or None, check, "flag", sum(n for _, n in cases), detail)
+
+    values = built.values
+    lacking = steps.groupby(values["region"]).diff(-1).abs().fillna(1).astype(int) - 1
+    gaps = values[["region", "period"]].assign(count=lacking)[lacking > 0]
+    yield from by_region("gaps", gaps, "values are missing after")
+    yield from by_region("incomplete_seasons", built.incomplete, "a month or day is missing in")
+    for check, words, suspect in (
+        ("repeated_values", "one value repeats in", _repeated(values)),
+        ("tenfold_jumps", "a unit may have slipped in", _jumps(values)),
+        ("outliers", "far from the other values:", _outliers(values)),
+        ("zeros", "zero may stand for missing in", values["value"] == 0),
+        ("negative_values", "below zero in a mostly positive series:", _stray_negatives(values)),
+    ):
+        yield from by_region(check, values[suspect], words)
+    yield from _identical(name, values)
+
+
+def _repeated(values: pd.DataFrame) -> pd.Series:
+    changes = values.groupby("region")["value"].diff() != 0
+    lengths = changes.groupby(changes.cumsum()).transform("size")
+    return (lengths >= RUN_OF_REPEATS) & (values["value"] != 0)
+
+
+def _jumps(values: pd.DataFrame) -> pd.Series:
+    """Rain often changes tenfold, so only a series that is otherwise steady is flagged."""
+    logs = np.log(values["value"].where(values["value"] > 0))
+    steps = logs.groupby(values["region"]).diff().abs()
+    steady = steps.groupby(values["region"]).transform("median") < np.log(STEADY_STEP)
+    return steady & (steps >= np.log(JUMP))
+
+
+def _outliers(values: pd.DataFrame) -> pd.Series:
+    """Far from the line through the medians of the two halves, which no outlier can pull."""
+
+    def each(column: pd.Series, statistic: str) -> pd.Series:
+        return column.groupby(values["region"]).transform(statistic)
+
+    def rise(column: pd.Series) -> pd.Series:
+        return each(column.where(time > 0), "median") - each(column.where(time < 0), "median")
+
+    time = values["period"] - each(values["period"], "median")
+    residual = values["value"] - time * rise(values["value"]) / rise(time)
+    distance = (residual - each(residual, "median")).abs()
+    spread = SD_PER_MAD * each(distance, "median")
+    measurable = (each(time, "size") >= FEWEST_FOR_OUTLIERS) & (
+        spread > 1e-9 * values["value"].abs()
+    )
+    return measurable & (distance > OUTLIER_SCORE * spread)
+
+
+def _stray_negatives(values: pd.DataFrame) -> pd.Series:
+    negative = values["value"] < 0
+    return negative & (negative.mean() < 0.1)
+
+
+def _identical(name: str, values: pd.DataFrame) -> Iterator[Finding]:
+    hashes = pd.util.hash_pandas_object(values[["period", "value"]], index=False)
+    digests = hashes.groupby(values["region"]).agg(["sum", "size"])
+    digests = digests[(digests["size"] >= RUN_OF_REPEATS) & digests.duplicated(keep=False)]
+    for _, twins in digests.groupby("sum", sort=False):
+        first, *others = twins.index
+        detail = f"the same values as {listed(others)}"
+        yield Finding(name, first, "identical_series", "flag", len(twins), detail)

@@ -1,0 +1,178 @@
+"""Reading every file of a study, and bringing them all to one set of region ids."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cropcopula.config.input_checks import input_tables
+from cropcopula.config.inputs import DataFile, Lookup, Neighbours
+from cropcopula.config.study import Study
+from cropcopula.errors import InputError
+from cropcopula.formats.data_files import read_data_file
+from cropcopula.formats.reading import Reading
+from cropcopula.formats.region_tables import Link, read_lookup, read_pairs
+from cropcopula.geography.boundaries import Outline, read_boundaries
+from cropcopula.geography.region_ids import EVERY_REGION, RegionIndex, id_key, one_spelling
+from cropcopula.names import listed
+from cropcopula.series.observations import SeriesFiles
+
+
+class Problems(list[str]):
+    """Messages of the input errors met so far, so that all are reported at once."""
+
+    @contextmanager
+    def noted(self, key: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            message = str(error)
+            message = message if message.startswith(key) else f"{key}: {message}"
+            if message not in self:
+                self.append(message)
+
+
+@dataclass(frozen=True)
+class StudyFiles:
+    series: dict[str, SeriesFiles]
+    """Those that could be read."""
+    links: dict[str, list[Link]]
+    """The rows of each file of pairs, by its key in the study."""
+    index: RegionIndex
+    """Every region that has data."""
+    regions: dict[str, str]
+    """Names of the study's regions by id, in the config's order or else that of the ids."""
+    outlines: dict[str, Outline] | None
+
+
+def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyFiles:
+    readings: dict[str, Reading] = {}
+    links: dict[str, list[Link]] = {}
+    for key, table in input_tables(study).items():
+        with problems.noted(key):
+            if isinstance(table, DataFile):
+                readings[key] = read_data_file(table, data_dir, key)
+            elif isinstance(table, Lookup):
+                links[key] = read_lookup(table, data_dir)
+            elif isinstance(table, Neighbours) and table.file and not table.within_km:
+                links[key] = read_pairs(table, data_dir)
+    series = {}
+    for name in study.series:
+        with problems.noted(f"series.{name}"):
+            if not any(p.startswith((f"series.{name}:", f"series.{name}.")) for p in problems):
+                series[name] = _series_files(f"series.{name}", readings, links)
+    all_links = [link for rows in links.values() for link in rows]
+    ids, names = _common_ids(list(series.values()), all_links, study.regions or [])
+    series = {name: _under(ids, files) for name, files in series.items()}
+    outlines = None
+    if study.boundaries and names:
+        with problems.noted("boundaries"):
+            outlines = read_boundaries(data_dir / study.boundaries, names)
+            names |= {r: outline.name for r, outline in outlines.items() if names[r] == r}
+    index = RegionIndex(names)
+    regions = _chosen(study, index, problems if len(series) == len(study.series) else Problems())
+    if outlines is not None:
+        outlines = {region: outline for region, outline in outlines.items() if region in regions}
+    return StudyFiles(series, links, index, regions, outlines)
+
+
+def _series_files(
+    key: str, readings: dict[str, Reading], links: dict[str, list[Link]]
+) -> SeriesFiles:
+    values = readings[key]
+    own = RegionIndex(values.names)
+
+    def beside(part: str) -> Reading | None:
+        reading = readings.get(f"{key}.{part}")
+        return reading and reading.renamed(_same_regions(reading.names, own))
+
+    rows = links.get(f"{key}.lookup")
+    lookup = None if rows is None else _lookup(rows, own, values.files)
+    deflator = readings.get(f"{key}.deflator")
+    return SeriesFiles(values, beside("area"), deflator, beside("relative_to"), lookup)
+
+
+def _lookup(rows: list[Link], lenders: RegionIndex, files: str) -> dict[str, str]:
+    takes: dict[str, str] = {}
+    spelling = one_spelling(link.ends[0] for link in rows)
+    for link in rows:
+        region, given = spelling[link.ends[0]], link.ends[1]
+        lender = (given and lenders.find(given, link.place)) or given
+        if takes.setdefault(region, lender) != lender:
+            raise InputError(
+                f"{link.place}: {region} already takes {takes[region]}. Keep one row for it."
+            )
+    if lenders.names.keys().isdisjoint(takes.values()):
+        raise InputError(
+            f"none of the lookup's ids ({listed(takes.values(), 3)}) is a region of {files}. "
+            "Name their column with `lookup.takes`."
+        )
+    return takes
+
+
+def _same_regions(names: dict[str, str], index: RegionIndex) -> dict[str, str]:
+    """The ids in `index` of the regions in `names`, where there is no doubt."""
+    found = {}
+    for region, name in names.items():
+        matches = index.matches(region)
+        if not matches and name != region:
+            # Two coded regions of one name are different places.
+            matches = [match for match in index.matches(name) if index.names[match] == match]
+        if len(matches) == 1:
+            found[region] = matches[0]
+    claims: dict[str, list[str]] = {}
+    for region, match in found.items():
+        claims.setdefault(match, []).append(region)
+    return {r: m for r, m in found.items() if len(claims[m]) == 1 or id_key(r) == id_key(m)}
+
+
+def _common_ids(
+    series: list[SeriesFiles], links: list[Link], chosen: list[str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The study's id of each id in a series, and the name of each of the study's ids."""
+    ids: dict[str, str] = {}
+    names: dict[str, str] = {}
+    # Files with both codes and names come first, so that a file of names can join them.
+    for files in sorted(series, key=lambda f: all(r == name for r, name in f.names.items())):
+        own = {region: name for region, name in files.names.items() if region != EVERY_REGION}
+        same = _same_regions(own, RegionIndex(names))
+        for region, name in own.items():
+            names.setdefault(ids.setdefault(region, same.get(region, region)), name)
+    codes = [
+        code for code in (*(e for link in links for e in link.ends), *chosen) if code.isdigit()
+    ]
+    fullest = {id_key(code): code for code in sorted({*codes, *ids}, key=lambda c: (len(c), c))}
+    spelled = {r: fullest[id_key(r)] if r.isdigit() else r for r in names}
+    linked = {
+        id_key(e): n for link in links for e, n in zip(link.ends, link.names, strict=True) if n
+    }
+    return (
+        {region: spelled[common] for region, common in ids.items()},
+        {
+            spelled[region]: linked.get(id_key(region), spelled[region]) if name == region else name
+            for region, name in names.items()
+        },
+    )
+
+
+def _under(ids: dict[str, str], files: SeriesFiles) -> SeriesFiles:
+    if files.lookup is not None:
+        return replace(files, lookup={ids[region]: to for region, to in files.lookup.items()})
+    return replace(
+        files,
+        values=files.values.renamed(ids),
+        area=files.area and files.area.renamed(ids),
+        relative_to=files.relative_to and files.relative_to.renamed(ids),
+    )
+
+
+def _chosen(study: Study, index: RegionIndex, problems: Problems) -> dict[str, str]:
+    if study.regions is None:
+        return dict(sorted(index.names.items()))
+    chosen: list[str] = []
+    for given in study.regions:
+        with problems.noted("regions"):
+            if not index.names:
+                raise InputError("no series has regions. Remove this key, or set `columns.region`.")
+            chosen += index.select(given, "regions")
+    return {region: index.names[region] for region in chosen}

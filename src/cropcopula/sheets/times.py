@@ -1,0 +1,200 @@
+"""Years, months and dates as people write them, as numbers YYYYMMDD with 0 for a part not given."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cropcopula.errors import InputError
+from cropcopula.names import fold
+from cropcopula.sheets.grid import Cells
+
+NOT_A_TIME = -1
+FIRST_YEAR, LAST_YEAR = 1600, 2300
+_MONTH_NAMES = (
+    "january janeiro enero januari",
+    "february fevereiro febrero februari pebruari",
+    "march marco marzo maret mrt",
+    "april abril",
+    "may maio mayo mei",
+    "june junho junio juni",
+    "july julho julio juli",
+    "august agosto agustus agt ags agst",
+    "september setembro septiembre setiembre sept",
+    "october outubro octubre oktober",
+    "november novembro noviembre nopember",
+    "december dezembro diciembre desember",
+)
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_CLOCK = re.compile(
+    r"[T ]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(Z|UTC|[+-]\d\d:?\d\d)?$", re.I
+)
+_WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
+_FILLER = re.compile(
+    r"\b(de|del|of)\b|(?<=\d)(st|nd|rd|th|o)\b|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b"
+)
+_GROUPED_YEAR = re.compile(r"^([12])[.,\s](\d{3})$")
+_CROP_YEAR = re.compile(r"(\d{4})\s*[/\-–]\s*(\d\d|\d{4})")
+_PREFIXED_YEAR = re.compile(r"(?:y|x|yr|year|ano|tahun) ?(\d{4})")
+
+
+@dataclass(frozen=True)
+class TimeStyle:
+    date_order: str | None = None
+    """What the config says. Every date must agree with it."""
+    usual_order: str | None = None
+    """What the publisher writes. It settles only what the dates leave open."""
+    two_digit_years_from: int | None = None
+    crop_year: str | None = None
+
+
+def whole_number(text: str) -> int:
+    whole = _WHOLE.fullmatch(text)
+    digits = whole[1] if whole else text
+    return int(digits) if digits.isdecimal() and len(digits) < 9 else NOT_A_TIME
+
+
+def month_number(text: str) -> int:
+    """1 to 12 from a month's number or name, or NOT_A_TIME."""
+    number = MONTHS.get(fold(text)) or whole_number(text)
+    return number if 1 <= number <= 12 else NOT_A_TIME
+
+
+def looks_like_time(text: str) -> bool:
+    lenient = TimeStyle(two_digit_years_from=1950)
+    crop_year = _crop_year(text) is not None
+    return crop_year or any(_stamp(text, first, lenient) > 0 for first in (True, False))
+
+
+def parse_times(cells: Cells, style: TimeStyle, place: Callable[[int], str]) -> np.ndarray:
+    """The stamp of each cell, or NOT_A_TIME. What is ambiguous raises an InputError."""
+    codes, texts = pd.factorize(cells)
+    texts = np.array([_GROUPED_YEAR.sub(r"\1\2", text) for text in texts], dtype=object)
+
+    def at(index: int | np.integer) -> str:
+        return f"{place(int(np.argmax(codes == index)))}: {str(texts[index])!r}"
+
+    day_first = np.array([_stamp(text, True, style) for text in texts], dtype=np.int64)
+    month_first = day_first.copy()
+    for index in np.flatnonzero([not text[:4].isdecimal() for text in texts]):
+        month_first[index] = _stamp(texts[index], False, style)
+    order = style.date_order or _date_order(day_first, month_first, style.usual_order, at)
+    stamps = day_first if order == "day_first" else month_first
+    _read_octobers(texts, stamps, at)
+    _read_crop_years(texts, stamps, style.crop_year, at)
+    for index in np.flatnonzero(stamps < 0):
+        if max(day_first[index], month_first[index]) > 0:
+            raise InputError(f"{at(index)} is not a date with `date_order: {order}`. Mend one.")
+        if style.two_digit_years_from is None and looks_like_time(texts[index]):
+            raise InputError(
+                f"{at(index)} does not give its century. Add `two_digit_years_from: 1950` for "
+                "years from 1950 to 2049, or write the years in full."
+            )
+    return stamps[codes]
+
+
+def _stamp(text: str, day_first: bool, style: TimeStyle) -> int:
+    if len(text) > 60:
+        return NOT_A_TIME
+    whole = _WHOLE.fullmatch(text)
+    words = _FILLER.sub(" ", fold(whole[1] if whole else _CLOCK.sub("", text)))
+    prefixed = _PREFIXED_YEAR.fullmatch(words)
+    parts = re.findall(
+        r"\d+|[^\d\s]+", prefixed[1] if prefixed else re.sub(r"(?<=\d{4}) ?m(?=\d)", " ", words)
+    )
+    if len(parts) == 1 and len(parts[0]) in (6, 8):
+        parts = list(filter(None, (parts[0][:4], parts[0][4:6], parts[0][6:])))
+    if not 1 <= len(parts) <= 3 or not all(p.isdecimal() or p in MONTHS for p in parts):
+        return NOT_A_TIME
+    year_first = len(parts[0]) == 4 and parts[0].isdecimal()
+    year, rest = (parts[0], parts[1:]) if year_first else (parts[-1], parts[:-1])
+    if len(rest) == 2 and (
+        rest[1] in MONTHS or (day_first and not year_first and rest[0] not in MONTHS)
+    ):
+        rest.reverse()
+    full_year = _year(year, style.two_digit_years_from if rest else None)
+    month = month_number(rest[0]) if rest else 0
+    day = whole_number(rest[1]) if len(rest) == 2 else 0
+    # 12.50 is a number, not December 1950.
+    is_number = len(year) == 2 and re.fullmatch(r"-?\d+[.,]\d+", text)
+    if min(full_year, month) < 0 or is_number or (len(rest) == 2 and not 1 <= day <= 31):
+        return NOT_A_TIME
+    return full_year * 10000 + month * 100 + day
+
+
+def _year(text: str, two_digit_years_from: int | None) -> int:
+    year = whole_number(text)
+    if len(text) == 2 and year >= 0 and two_digit_years_from:
+        return two_digit_years_from + (year - two_digit_years_from) % 100
+    return year if FIRST_YEAR <= year <= LAST_YEAR else NOT_A_TIME
+
+
+def _date_order(
+    day_first: np.ndarray,
+    month_first: np.ndarray,
+    usual: str | None,
+    at: Callable[[np.integer], str],
+) -> str:
+    only_day_first = (day_first > 0) & (month_first < 0)
+    only_month_first = (month_first > 0) & (day_first < 0)
+    if only_day_first.any() and only_month_first.any():
+        raise InputError(
+            f"{at(only_day_first.argmax())} has the day first, but {at(only_month_first.argmax())} "
+            "has the month first. Write them all one way."
+        )
+    if only_day_first.any() or only_month_first.any():
+        return "day_first" if only_day_first.any() else "month_first"
+    doubtful = day_first != month_first
+    if doubtful.any() and not usual:
+        raise InputError(
+            f"{at(doubtful.argmax())} is ambiguous, and no other date settles it. "
+            "Add `date_order: day_first` or `date_order: month_first`."
+        )
+    return usual or "day_first"
+
+
+def _read_octobers(texts: Cells, stamps: np.ndarray, at: Callable[[int], str]) -> None:
+    """A spreadsheet takes 2017.10 for a number and saves it as 2017.1."""
+    doubtful = [i for i, text in enumerate(texts) if re.fullmatch(r"\d{4}[.,]1", text)]
+    if doubtful and any(re.fullmatch(r"\d{4}[.,]0[1-9]", text) for text in texts):
+        stamps[doubtful] += 900
+        return
+    for index, text in enumerate(texts):
+        if re.fullmatch(r"\d{4}[.,][1-9]", text):
+            raise InputError(
+                f"{at(index)} may be a month, a quarter or a fraction of a year. Write YYYY-MM."
+            )
+
+
+def _crop_year(text: str) -> int | None:
+    match = _CROP_YEAR.fullmatch(text)
+    if match and int(match[2]) in (int(match[1]) + 1, (int(match[1]) + 1) % 100):
+        return int(match[1])
+    return None
+
+
+def _read_crop_years(
+    texts: Cells, stamps: np.ndarray, which: str | None, at: Callable[[int], str]
+) -> None:
+    years = {i: year for i, text in enumerate(texts) if (year := _crop_year(text))}
+    # 2003-04 is a month where other months stand beside it.
+    other_months = any(
+        stamp % 10000 for i, stamp in enumerate(stamps) if stamp > 0 and i not in years
+    )
+    could_be_a_month = len(years) == 1 and which is None and stamps[next(iter(years))] > 0
+    if not years or other_months or could_be_a_month:
+        return
+    if which is None:
+        raise InputError(
+            f"{at(next(iter(years)))} spans two years. Add `crop_year: first` or "
+            "`crop_year: second` to say which it stands for."
+        )
+    for index, year in years.items():
+        stamps[index] = (year + (which == "second")) * 10000
