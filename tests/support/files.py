@@ -1,3 +1,5 @@
+"""Fixtures that write small data files, read them and ingest them."""
+
 import math
 from textwrap import dedent
 
