@@ -1,4 +1,4 @@
-"""The one error that users are meant to see, and help with wording it."""
+"""The errors that users are meant to see, and help with wording it."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,16 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Something the user can mend. The message names the file, row or key, and the cure."""
+
+
+class ChoiceError(InputError):
+    """A file leaves something open, and one of `choices`, written under `key`, settles it."""
+
+    def __init__(self, message: str, key: str = "", choices: Iterable[object] = ()) -> None:
+        super().__init__(message)
+        self.key = key
+        """Within the series, with dots: `variable`, `columns.region`, `where.Season`."""
+        self.choices = list(choices)
 
 
 def suggestion(given: object, valid: Iterable[str], most_listed: int = 12) -> str:

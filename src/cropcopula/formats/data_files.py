@@ -8,7 +8,7 @@ import pandas as pd
 
 from cropcopula.config.inputs import DataFile
 from cropcopula.config.named_files import file_names
-from cropcopula.errors import InputError
+from cropcopula.errors import ChoiceError, InputError
 from cropcopula.formats.block import Block, Format
 from cropcopula.formats.reading import Reading
 from cropcopula.formats.row_checks import (
@@ -31,6 +31,11 @@ from cropcopula.sheets.opening import open_grids
 
 def read_data_file(spec: DataFile, data_dir: Path, key: str = "file") -> Reading:
     """The values of `spec`, with missing ones as NaN. `key` is its place in the config."""
+    return read_with_faults(spec, data_dir, key).for_study()
+
+
+def read_with_faults(spec: DataFile, data_dir: Path, key: str = "file") -> Reading:
+    """As `read_data_file`, but a faulty row is only a finding until `Reading.for_study`."""
     readings, blocks, size = [], [], 0
     for name in file_names(spec, data_dir):
         format_, own_blocks, other_rows = _blocks(open_grids(data_dir, name, spec), spec)
@@ -62,8 +67,10 @@ def _blocks(grids: list[Grid], spec: DataFile) -> tuple[Format, list[Block], int
             )
         recognised = grids[:1]
     if len(recognised) > 1 and not format_.joins_sheets:
-        raise InputError(
-            f"{listed(g.name for g in recognised)} all hold tables. Choose one with `sheet`."
+        raise ChoiceError(
+            f"{listed(g.name for g in recognised)} all hold tables. Choose one with `sheet`.",
+            "sheet",
+            [grid.name.partition(" [")[2].removesuffix("]") for grid in recognised],
         )
     blocks = [block for grid in recognised for block in format_.blocks(grid, spec)]
     if spec.columns.value and not any(_reads(block, spec.columns.value) for block in blocks):
@@ -156,4 +163,5 @@ def _joined(readings: list[Reading]) -> Reading:
         sum(reading.read for reading in readings),
         sum((reading.left_out for reading in readings), Counter()),
         any(reading.simulated for reading in readings),
+        tuple(finding for reading in readings for finding in reading.findings),
     )

@@ -1,15 +1,18 @@
 """What reading a file gives: tidy rows, and an account of everything else in it."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
+from cropcopula.errors import InputError
+from cropcopula.formats.findings import FAULT, FileFinding
 from cropcopula.geography.region_ids import EVERY_REGION
 
-Resolution = Literal["annual", "monthly", "daily"]
+Resolution = Literal["annual", "monthly", "multi_day", "daily", "hourly"]
 WHEN = ["year", "month", "day"]
 
 
@@ -17,7 +20,9 @@ WHEN = ["year", "month", "day"]
 class Reading:
     rows: pd.DataFrame
     """region, year, month, day, value, unit, file, row. A month or day that the file does not
-    give is 0, a missing value is NaN, and a region or unit that it does not give is empty."""
+    give is 0, a missing value is NaN, and a region or unit that it does not give is empty.
+    Values of less than a day also have `minute`, of the day. Values of several days, such as
+    ten-day totals, are dated on the first of them and also have `days`, their number."""
     names: dict[str, str]
     """The name of each region id."""
     description: str
@@ -27,6 +32,7 @@ class Reading:
     left_out: Counter[str] = field(default_factory=Counter)
     """How many of those are not in `rows`, by reason."""
     simulated: bool = False
+    findings: tuple[FileFinding, ...] = ()
 
     @property
     def has_regions(self) -> bool:
@@ -34,6 +40,10 @@ class Reading:
 
     @property
     def resolution(self) -> Resolution:
+        if "minute" in self.rows:
+            return "hourly"
+        if "days" in self.rows:
+            return "multi_day"
         if self.rows["day"].any():
             return "daily"
         return "monthly" if self.rows["month"].any() else "annual"
@@ -48,6 +58,25 @@ class Reading:
         left_out = self.left_out + Counter({reason: int(unwanted.sum())})
         return replace(self, rows=self.rows[~unwanted], left_out=left_out)
 
+    def with_findings(self, findings: Collection[FileFinding]) -> Self:
+        return replace(self, findings=(*self.findings, *findings))
+
+    def for_study(
+        self, regions: Collection[str] | None = None, years: tuple[int, int] | None = None
+    ) -> Self:
+        """With the findings that concern these regions and years. A fault there is an error."""
+
+        def concerns(finding: FileFinding) -> bool:
+            anywhere = regions is None or finding.region is None or not self.has_regions
+            anytime = years is None or not finding.year or years[0] <= finding.year <= years[1]
+            return anytime and (anywhere or finding.region in (regions or ()))
+
+        for fault in self.findings:
+            if fault.check == FAULT and concerns(fault):
+                raise InputError(fault.case)
+        kept = (f for f in self.findings if f.check == FAULT or concerns(f))
+        return replace(self, findings=tuple(kept))
+
     def with_columns(self, **columns: object) -> Self:
         return replace(self, rows=self.rows.assign(**columns))
 
@@ -57,7 +86,11 @@ class Reading:
         if all(old == region for old, region in new.items()):
             return self
         names = {new[old]: name for old, name in self.names.items()}
-        return replace(self.with_columns(region=self.rows["region"].map(new)), names=names)
+        findings = tuple(
+            f._replace(region=f.region and new.get(f.region, f.region)) for f in self.findings
+        )
+        rows = self.rows.assign(region=self.rows["region"].map(new))
+        return replace(self, rows=rows, names=names, findings=findings)
 
     def tidy(self) -> pd.DataFrame:
         """region, name, time, value, unit, file, row. `region` is null where there is none."""

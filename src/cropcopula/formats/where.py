@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from cropcopula.errors import InputError, suggestion
+from cropcopula.errors import ChoiceError, InputError, suggestion
 from cropcopula.geography.region_ids import id_key
 from cropcopula.names import fold, listed
 from cropcopula.sheets.grid import Cells, Records, each
@@ -63,7 +63,9 @@ def chosen_variable(variables: Sequence[str], phrases: Sequence[str] | None, nam
     options = fitting or list(variables)
     lines = [f"\n      {variable}" for variable in options[:MOST_VARIABLES_LISTED]]
     more = f"\n      and {len(options) - len(lines)} more" if len(options) > len(lines) else ""
-    raise InputError(
+    raise ChoiceError(
         f"{name} {problem}. Choose one with `variable`, by its name or by a list of words that "
-        f"only it has:{''.join(lines)}{more}"
+        f"only it has:{''.join(lines)}{more}",
+        "variable",
+        options,
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cropcopula.formats.findings import CHECKS, summarised
 from cropcopula.names import listed
 from cropcopula.series.observations import BuiltSeries
 from cropcopula.series.seasons import period_texts
@@ -52,6 +53,10 @@ def series_findings(
     made = f"they make {len(built.values):,} observations"
     yield Finding(name, None, "rows_used", "count", len(account.rows), made)
     yield from left_out_findings(name, "rows_left_out", account.left_out)
+    parts = (built.files.values, built.files.area, built.files.deflator, built.files.relative_to)
+    for found in summarised(finding for part in parts if part for finding in part.findings):
+        severity = "count" if CHECKS[found.check].severity == "note" else "flag"
+        yield Finding(name, found.region, found.check, severity, found.number, found.detail)
 
     def by_region(check: str, rows: pd.DataFrame, words: str) -> Iterator[Finding]:
         notes = period_texts(rows["period"], monthly)

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from math import ceil, floor
 from pathlib import Path
 
 from cropcopula.config.input_checks import input_tables
 from cropcopula.config.inputs import DataFile, Lookup, Neighbours
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.formats.data_files import read_data_file
+from cropcopula.formats.data_files import read_with_faults
 from cropcopula.formats.reading import Reading
 from cropcopula.formats.region_tables import Link, read_lookup, read_pairs
 from cropcopula.geography.boundaries import Outline, read_boundaries
@@ -51,7 +52,7 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
     for key, table in input_tables(study).items():
         with problems.noted(key):
             if isinstance(table, DataFile):
-                readings[key] = read_data_file(table, data_dir, key)
+                readings[key] = read_with_faults(table, data_dir, key)
             elif isinstance(table, Lookup):
                 links[key] = read_lookup(table, data_dir)
             elif isinstance(table, Neighbours) and table.file and not table.within_km:
@@ -73,7 +74,30 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
     regions = _chosen(study, index, problems if len(series) == len(study.series) else Problems())
     if outlines is not None:
         outlines = {region: outline for region, outline in outlines.items() if region in regions}
+    for name in list(series):
+        with problems.noted(f"series.{name}"):
+            series[name] = _for_study(series.pop(name), name, study, regions)
     return StudyFiles(series, links, index, regions, outlines)
+
+
+def _for_study(files: SeriesFiles, name: str, study: Study, regions: dict[str, str]) -> SeriesFiles:
+    """Refuses the faulty rows that the study would use, and drops the findings on other rows."""
+    used = {(files.lookup or {}).get(region, region) for region in regions}
+    lag = study.series[name].lag / (12 if study.frequency == "monthly" else 1)
+
+    def within(reading: Reading, years_before: int = 0) -> Reading:
+        # A season may begin in the year before its own.
+        before = years_before + (reading.resolution != "annual" and study.frequency != "monthly")
+        years = study.years and (floor(study.years[0] - lag) - before, ceil(study.years[1] - lag))
+        return reading.for_study(used if study.regions else None, years)
+
+    return replace(
+        files,
+        values=within(files.values),
+        area=files.area and within(files.area),
+        deflator=files.deflator and files.deflator.for_study(),
+        relative_to=files.relative_to and within(files.relative_to, years_before=1),
+    )
 
 
 def _series_files(

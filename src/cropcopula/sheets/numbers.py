@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from cropcopula.errors import InputError
+from cropcopula.errors import ChoiceError, InputError
 from cropcopula.sheets.grid import Cells, Stored
 
 NAN = math.nan
@@ -119,9 +119,11 @@ def _decimal_mark(
         return next(iter(shown))
     if len(doubtful) and not usual:
         first = doubtful[0]
-        raise InputError(
+        raise ChoiceError(
             f'{at(first)} is ambiguous, and no other number settles it. Add `decimal: "."` if it '
-            f'is {point[first]:g}, or `decimal: ","` if it is {comma[first]:g}.'
+            f'is {point[first]:g}, or `decimal: ","` if it is {comma[first]:g}.',
+            "decimal",
+            ".,",
         )
     return usual or "."
 

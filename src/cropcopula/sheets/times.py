@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cropcopula.errors import InputError
+from cropcopula.errors import ChoiceError, InputError
 from cropcopula.names import fold
 from cropcopula.sheets.grid import Cells
 
@@ -93,9 +93,11 @@ def parse_times(cells: Cells, style: TimeStyle, place: Callable[[int], str]) -> 
         if max(day_first[index], month_first[index]) > 0:
             raise InputError(f"{at(index)} is not a date with `date_order: {order}`. Mend one.")
         if style.two_digit_years_from is None and looks_like_time(texts[index]):
-            raise InputError(
+            raise ChoiceError(
                 f"{at(index)} does not give its century. Add `two_digit_years_from: 1950` for "
-                "years from 1950 to 2049, or write the years in full."
+                "years from 1950 to 2049, or write the years in full.",
+                "two_digit_years_from",
+                [1950],
             )
     return stamps[codes]
 
@@ -153,9 +155,11 @@ def _date_order(
         return "day_first" if only_day_first.any() else "month_first"
     doubtful = day_first != month_first
     if doubtful.any() and not usual:
-        raise InputError(
+        raise ChoiceError(
             f"{at(doubtful.argmax())} is ambiguous, and no other date settles it. "
-            "Add `date_order: day_first` or `date_order: month_first`."
+            "Add `date_order: day_first` or `date_order: month_first`.",
+            "date_order",
+            ("day_first", "month_first"),
         )
     return usual or "day_first"
 
@@ -192,9 +196,11 @@ def _read_crop_years(
     if not years or other_months or could_be_a_month:
         return
     if which is None:
-        raise InputError(
+        raise ChoiceError(
             f"{at(next(iter(years)))} spans two years. Add `crop_year: first` or "
-            "`crop_year: second` to say which it stands for."
+            "`crop_year: second` to say which it stands for.",
+            "crop_year",
+            ("first", "second"),
         )
     for index, year in years.items():
         stamps[index] = (year + (which == "second")) * 10000
