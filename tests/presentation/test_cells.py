@@ -4,8 +4,9 @@ import pytest
 
 from cropcopula.artifacts.definition import FRACTION, number
 from cropcopula.presentation.cells import print_sheet
-from cropcopula.presentation.number_format import column_format, percent
+from cropcopula.presentation.number_format import column_format
 from cropcopula.presentation.sheet import artifact_sheet
+from cropcopula.words import percent
 from tests.support.presented import results_of, sound_tables
 
 

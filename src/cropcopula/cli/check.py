@@ -14,10 +14,10 @@ from cropcopula.errors import InputError
 from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.portfolio.exposures import read_exposures
 from cropcopula.presentation.escaping import one_line
-from cropcopula.presentation.words import counted
 from cropcopula.series.stage import Survey, survey_study
 from cropcopula.series.study_files import Problems
 from cropcopula.status import OK
+from cropcopula.words import counted
 from cropcopula.workflow.config_file import read_config
 from cropcopula.workflow.failures import Exit
 from cropcopula.workflow.stage_files import absent_stage_files

@@ -12,10 +12,9 @@ from cropcopula.presentation.answer import findings
 from cropcopula.presentation.cautions.gather import cautions_of
 from cropcopula.presentation.escaping import one_line
 from cropcopula.presentation.headline_rates import headline_rates
-from cropcopula.presentation.number_format import level, percent
 from cropcopula.presentation.results import SIMULATED_NOTICE, StudyResults
-from cropcopula.presentation.words import counted
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import counted, level, percent
 
 MOST_REGIONS = 12
 

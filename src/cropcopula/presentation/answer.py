@@ -5,16 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cropcopula.artifacts.definition import FRACTION, SERIES, integer, number, text
-from cropcopula.presentation.headline_rates import (
-    at_top_coverage,
-    headline_rates,
-    rate_grids,
-)
-from cropcopula.presentation.number_format import percent
+from cropcopula.presentation.headline_rates import headline_rates, rate_grids
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet
-from cropcopula.presentation.words import counted, cover_name, listing, spoken
+from cropcopula.rating.quoted import at_top_coverage
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import counted, cover_name, listing, percent, spoken
 
 
 def answer_sheets(results: StudyResults) -> list[Sheet]:

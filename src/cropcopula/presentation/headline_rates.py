@@ -16,17 +16,11 @@ from cropcopula.artifacts.definition import (
     text,
 )
 from cropcopula.presentation.escaping import file_stem
-from cropcopula.presentation.number_format import level
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet
-from cropcopula.presentation.words import model_name
+from cropcopula.rating.quoted import QUOTED, quoted_rates
 from cropcopula.rating.tables import PREMIUMS, RECOMMENDED
-from cropcopula.status import OK
-
-KEYS = ["contract", "region", "coverage"]
-BASELINES = ("burn", "bivariate_normal")
-QUOTED = ["pure_rate", "lower", "upper", "commercial_rate", "liability", "pure_premium"]
-QUOTED += ["load", "subsidy", "farmer_premium"]
+from cropcopula.words import level
 
 BASIS = text("basis", "`recommended`, or `selected model` where there is no recommended rate")
 SELECTED_MODEL = text("selected_model", "The model that the fitting stages selected")
@@ -40,35 +34,7 @@ COMPARED = (
 
 @lru_cache(maxsize=1)
 def headline_rates(results: StudyResults) -> pd.DataFrame:
-    """The recommended rate, else the selected model's. A region with neither has the reason."""
-    premiums = results["premiums"]
-    priced = premiums[premiums["pure_rate"].notna()]
-    selected = priced[priced["selected"].eq(True) & (priced["model"] != RECOMMENDED)]
-    quoted = pd.concat(
-        [
-            priced[priced["model"] == RECOMMENDED].assign(basis=RECOMMENDED),
-            selected.assign(basis="selected model"),
-        ]
-    )
-    names = list(map(model_name, selected["model"], selected["inference"]))
-    failed = premiums[premiums["pure_rate"].isna()]
-    parts = [
-        quoted[[*KEYS, "basis", *QUOTED]],
-        selected[KEYS].assign(selected_model=names, selected_rate=selected["pure_rate"]),
-        *(_rate_of(priced, baseline) for baseline in BASELINES),
-        failed[[*KEYS, "status"]],
-    ]
-    rates = premiums[KEYS].drop_duplicates()
-    for part in parts:
-        rates = rates.merge(part.drop_duplicates(KEYS), on=KEYS, how="left")
-    reasons = rates["status"].fillna("no model was selected")
-    return rates.assign(status=reasons.where(rates["pure_rate"].isna(), OK))
-
-
-def at_top_coverage(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows at each contract's highest coverage level; all rows of a contract without any."""
-    top = rows.groupby("contract")["coverage"].transform("max")
-    return rows[(rows["coverage"] == top) | top.isna()]
+    return quoted_rates(results["premiums"])
 
 
 def rates_sheet(results: StudyResults) -> Sheet:
@@ -90,11 +56,6 @@ def rate_grids(results: StudyResults) -> list[Sheet]:
         name = file_stem(f"rates of {contract}", grids)
         grids[name] = _grid(name, str(contract), rates, results)
     return list(grids.values())
-
-
-def _rate_of(priced: pd.DataFrame, model: str) -> pd.DataFrame:
-    rows = priced.loc[priced["model"] == model, [*KEYS, "pure_rate"]]
-    return rows.rename(columns={"pure_rate": f"{model}_rate"})
 
 
 def _grid(name: str, contract: str, rates: pd.DataFrame, results: StudyResults) -> Sheet:

@@ -8,34 +8,16 @@ import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.artifacts.definition import FRACTION, Column
+from cropcopula.words import level, p_value, percent
 
 # Decimals for a column whose typical value is below each size.
 DECIMALS = ((0.1, 4), (10, 3), (1e3, 2), (1e5, 1), (math.inf, 0))
-SMALLEST_P_VALUE = 1e-4
 # A value this small beside the largest of its column is printed as zero.
 NOISE = 1e-8
 
 
 def is_share(column: Column) -> bool:
     return column.unit == FRACTION or column.unit.startswith("share of")
-
-
-def percent(share: float) -> str:
-    """Two decimals, or two digits of a smaller share: a positive rate never reads as zero."""
-    points = 100 * share
-    if 0 < abs(points) < 1e-4:
-        return "<0.0001%" if points > 0 else "−0.0000%"
-    text = f"{points:.2g}" if 0 < abs(points) < 0.01 else f"{points:,.2f}"
-    return f"{text}%".replace("-", "−")
-
-
-def level(share: float) -> str:
-    """A coverage or confidence level: `70%`, `72.5%`."""
-    return f"{100 * share:.6g}%".replace("-", "−")
-
-
-def p_value(p: float) -> str:
-    return f"<{SMALLEST_P_VALUE}" if p < SMALLEST_P_VALUE else f"{p:.4f}"
 
 
 def column_format(column: Column, values: Floats) -> Callable[[float], str]:

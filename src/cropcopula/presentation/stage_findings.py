@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from cropcopula.portfolio.tables import HISTORICAL
-from cropcopula.presentation.headline_rates import at_top_coverage
-from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.summaries import VERDICTS
-from cropcopula.presentation.words import counted, cover_name, spoken
+from cropcopula.rating.quoted import at_top_coverage
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import counted, cover_name, percent, spoken
 
 
 def findings_in(table: str, results: StudyResults) -> list[str]:

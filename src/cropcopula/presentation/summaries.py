@@ -6,9 +6,10 @@ import pandas as pd
 
 from cropcopula.artifacts.definition import CONTRACT, COVERAGE, STATUS, integer, number, text
 from cropcopula.portfolio.tables import HISTORICAL
-from cropcopula.presentation.headline_rates import at_top_coverage, rates_sheet
+from cropcopula.presentation.headline_rates import rates_sheet
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet, artifact_sheet
+from cropcopula.rating.quoted import at_top_coverage
 from cropcopula.status import FITTED
 
 VERDICTS = ("reproduced", "differs", "not comparable")

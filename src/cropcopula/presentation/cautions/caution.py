@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.words import listing
+from cropcopula.words import listing
 
 SIGNIFICANCE = 0.05
 CASE_COLUMNS = ["region", "region_y", "detail"]

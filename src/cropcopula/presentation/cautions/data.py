@@ -9,10 +9,9 @@ from cropcopula.presentation.cautions.caution import (
     caution_about,
     places,
 )
-from cropcopula.presentation.number_format import p_value
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.words import counted, listing, out_of
 from cropcopula.status import FITTED
+from cropcopula.words import counted, listing, out_of, p_value
 
 SHORT = 40
 SERIAL_TESTS = {

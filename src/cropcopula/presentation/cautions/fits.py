@@ -9,10 +9,9 @@ from cropcopula.presentation.cautions.caution import (
     caution_about,
     places,
 )
-from cropcopula.presentation.number_format import p_value
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.words import counted, listing, out_of, spoken
 from cropcopula.status import BOUNDARY, FITTED
+from cropcopula.words import counted, listing, out_of, p_value, spoken
 
 MODEL_KEYS = ["region_x", "region_y", "family", "inference"]
 # Each table of fits, its noun, and the earlier table that says which of its subjects were usable.

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from cropcopula.portfolio.tables import HISTORICAL
 from cropcopula.presentation.cautions.caution import Caution, caution_about, places
-from cropcopula.presentation.number_format import percent
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.words import counted, cover_name, listing, out_of, spoken
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.status import FITTED
+from cropcopula.words import counted, cover_name, listing, out_of, percent, spoken
 
 MOSTLY_UNPAID = 0.5
 

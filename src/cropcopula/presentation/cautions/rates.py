@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cropcopula.presentation.cautions.caution import Caution, caution_about, places
-from cropcopula.presentation.headline_rates import BASELINES, KEYS, headline_rates
-from cropcopula.presentation.number_format import percent
+from cropcopula.presentation.headline_rates import headline_rates
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.words import counted, cover_name, out_of
 from cropcopula.rating.precision import allowed_error
+from cropcopula.rating.quoted import BASELINES, KEYS
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import counted, cover_name, out_of, percent
 
 # A range is worth a warning when its top is this many times its bottom, and the gap is material.
 WIDE_RATIO = 2.0

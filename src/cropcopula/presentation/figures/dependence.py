@@ -11,10 +11,10 @@ from cropcopula.arrays import Floats
 from cropcopula.copulas.fit import pseudo_observations
 from cropcopula.presentation.figures.drawing import Drawing, Material
 from cropcopula.presentation.figures.style import BLUE, INK, SKY, panels, short
-from cropcopula.presentation.words import model_name
 from cropcopula.status import FITTED
 from cropcopula.streams import stream
 from cropcopula.trends.panel import overlap, region_id
+from cropcopula.words import model_name
 
 SIMULATED_POINTS = 5000
 POOLED_PAIRS = 500

@@ -31,9 +31,9 @@ from cropcopula.presentation.figures.style import (
     in_percent,
     short,
 )
-from cropcopula.presentation.headline_rates import at_top_coverage, headline_rates
-from cropcopula.presentation.number_format import percent
-from cropcopula.presentation.words import cover_name, spoken
+from cropcopula.presentation.headline_rates import headline_rates
+from cropcopula.rating.quoted import at_top_coverage
+from cropcopula.words import cover_name, percent, spoken
 
 NO_RESULT, LAND = "#c4c4c4", "#f6f7f8"
 MOST_NAMED_REGIONS = 12

@@ -25,8 +25,8 @@ from cropcopula.presentation.figures.style import (
     markers_of,
     panels,
 )
-from cropcopula.presentation.words import spoken
 from cropcopula.status import BOUNDARY, FITTED
+from cropcopula.words import spoken
 
 POOLED_QUANTILES = 199
 

@@ -21,8 +21,8 @@ from cropcopula.presentation.figures.style import (
     panels,
     year_axis,
 )
-from cropcopula.presentation.headline_rates import at_top_coverage
-from cropcopula.presentation.words import cover_name, spoken
+from cropcopula.rating.quoted import at_top_coverage
+from cropcopula.words import cover_name, spoken
 
 
 def backtest(material: Material) -> Iterator[Drawing]:

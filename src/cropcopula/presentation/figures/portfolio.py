@@ -21,7 +21,7 @@ from cropcopula.presentation.figures.style import (
     year_axis,
     years_of,
 )
-from cropcopula.presentation.words import spoken
+from cropcopula.words import spoken
 
 LOSS_AXIS = "loss (% of liability)"
 MOST_TAIL_REGIONS = 15

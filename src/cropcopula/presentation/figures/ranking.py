@@ -19,7 +19,7 @@ from cropcopula.presentation.figures.style import (
     name_rows,
     panels,
 )
-from cropcopula.presentation.words import model_name, spoken
+from cropcopula.words import model_name, spoken
 
 MOST_DOTS = 20
 CLEAR_OF_LINES = {"fc": "white", "lw": 0, "pad": 0.5}

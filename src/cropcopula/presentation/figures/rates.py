@@ -20,9 +20,9 @@ from cropcopula.presentation.figures.style import (
     name_rows,
     panels,
 )
-from cropcopula.presentation.headline_rates import BASELINES
-from cropcopula.presentation.words import model_name, spoken
+from cropcopula.rating.quoted import BASELINES
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import model_name, spoken
 
 MOST_PANELS = 12
 OTHER_MODELS = "other fitted models"

@@ -28,7 +28,7 @@ from cropcopula.presentation.figures.style import (
     panels,
 )
 from cropcopula.presentation.summaries import VERDICTS, verdicts_sheet
-from cropcopula.presentation.words import counted, spoken
+from cropcopula.words import counted, spoken
 
 TAIL_TITLES = {"lower": "Lower tail", "upper": "Upper tail", "difference": "Lower less upper"}
 KNOWN_COPULAS = ("gaussian", "clayton", "gumbel")

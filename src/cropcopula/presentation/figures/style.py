@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cropcopula.arrays import Floats
 from cropcopula.presentation.escaping import one_line
-from cropcopula.presentation.number_format import level
 from cropcopula.trends.panel import History
+from cropcopula.words import level
 
 INK, GREY, PALE = "#1c2630", "#7d8994", "#dde3e8"
 # Okabe and Ito's palette, then colours from Paul Tol's muted one for longer lists.

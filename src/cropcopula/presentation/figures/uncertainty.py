@@ -22,8 +22,9 @@ from cropcopula.presentation.figures.style import (
     panels,
     short,
 )
-from cropcopula.presentation.headline_rates import at_top_coverage, headline_rates
-from cropcopula.presentation.words import cover_name, spoken
+from cropcopula.presentation.headline_rates import headline_rates
+from cropcopula.rating.quoted import at_top_coverage
+from cropcopula.words import cover_name, spoken
 
 MOST_PARTS = 7
 

@@ -13,7 +13,7 @@ from cropcopula.presentation.report.chapter import Chapter
 from cropcopula.presentation.report.embedded_figure import leave_out_to_fit
 from cropcopula.presentation.report.embedded_table import shrink_to_fit
 from cropcopula.presentation.results import SIMULATED_NOTICE
-from cropcopula.presentation.words import counted
+from cropcopula.words import counted
 
 TEMPLATES = Path(__file__).with_name("templates")
 # With the text around them, these keep the page under 15 MB.

@@ -1,11 +1,11 @@
-"""Names of models, and small pieces of sentences."""
+"""Names of models, shares, and other small pieces of sentences."""
 
 import math
 from collections.abc import Iterable
 
-from cropcopula.presentation.number_format import level
 from cropcopula.registry import MARGINS, ROTATED_COPULAS
 
+SMALLEST_P_VALUE = 1e-4
 _NAMES = {
     "gaussian": "Gaussian",
     "clayton": "Clayton",
@@ -64,3 +64,21 @@ def listing(items: Iterable[str], most: int = 4) -> str:
     if len(shown) > most:
         shown = [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def percent(share: float) -> str:
+    """Two decimals, or two digits of a smaller share: a positive rate never reads as zero."""
+    points = 100 * share
+    if 0 < abs(points) < 1e-4:
+        return "<0.0001%" if points > 0 else "−0.0000%"
+    text = f"{points:.2g}" if 0 < abs(points) < 0.01 else f"{points:,.2f}"
+    return f"{text}%".replace("-", "−")
+
+
+def level(share: float) -> str:
+    """A coverage or confidence level: `70%`, `72.5%`."""
+    return f"{100 * share:.6g}%".replace("-", "−")
+
+
+def p_value(p: float) -> str:
+    return f"<{SMALLEST_P_VALUE}" if p < SMALLEST_P_VALUE else f"{p:.4f}"
