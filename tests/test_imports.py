@@ -25,6 +25,7 @@ LAYERS = (
     ("uncertainty", "backtest", "basis_risk", "portfolio"),
     ("replication", "examples"),
     ("presentation", "manifest"),
+    ("changes",),
     ("workflow",),
     ("api", "reference"),
     ("cli",),

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from cropcopula.cli.columns import aligned
 from cropcopula.config.run import parse_config
 from cropcopula.manifest.build import leftover_notice
 from cropcopula.manifest.verification import verify
 from cropcopula.presentation.answer import findings
 from cropcopula.presentation.cautions.gather import cautions_of
+from cropcopula.presentation.columns import aligned
 from cropcopula.presentation.escaping import one_line
 from cropcopula.presentation.headline_rates import headline_rates
 from cropcopula.presentation.results import SIMULATED_NOTICE, StudyResults

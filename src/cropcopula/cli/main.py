@@ -86,6 +86,10 @@ def _parser() -> argparse.ArgumentParser:
     show = command("show", "print a table with its provenance", "file", "a Parquet file of a run")
     show.add_argument("--rows", type=_count, default=20, help="rows to print; 0 for all (20)")
 
+    diff = command("diff", "say what changed between two runs", "old", "the earlier run's folder")
+    diff.add_argument("new", type=Path, metavar="NEW", help="the later run's folder")
+    diff.add_argument("--rows", type=_count, default=20, help="rows in each list; 0 for all (20)")
+
     verify = command(
         "verify", "check results against their manifest", "folder", "a run's folder or its results"
     )

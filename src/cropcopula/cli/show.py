@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.artifacts.parquet import read_definition, read_provenance, read_table
-from cropcopula.cli.columns import aligned
 from cropcopula.errors import InputError
+from cropcopula.presentation.columns import aligned
 from cropcopula.presentation.results import SIMULATED_NOTICE
 from cropcopula.workflow.failures import Exit
 

@@ -1,0 +1,1 @@
+"""What differs between two finished runs, from their results folders alone."""
