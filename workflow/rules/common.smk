@@ -1,10 +1,15 @@
 # What every rule file shares.
 
+from snakemake.script import PythonScript
+
 from cropcopula.workflow.code_digest import code_digest
 from cropcopula.workflow.plan import SHARDED_TABLES, artifact, artifacts, digests, shard_artifacts
 from cropcopula.workflow.start import start, use_conda_environment
+from cropcopula.workflow.warm.client import fork_jobs
 
 plan = start(config, workflow)
+if workflow.is_main_process:
+    fork_jobs(PythonScript)
 
 
 wildcard_constraints:

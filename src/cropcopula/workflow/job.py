@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import sys
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -110,6 +111,7 @@ def run(main: Callable[[Job], None], script_globals: Mapping[str, Any]) -> None:
         else:
             logger.exception("Error: this is a fault in cropcopula, not in your files.")
     else:
+        logger.debug("done, in %.2f seconds of CPU time", time.process_time())
         return
     sys.exit(1)
 

@@ -1,0 +1,98 @@
+"""Snakemake's side: hand each of our scripts to the warm process, in place of a new Python."""
+
+import atexit
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cropcopula.locations import PROJECT
+
+COLD = "CROPCOPULA_COLD"
+"""The environment variable that gives each job a Python of its own, as on a cluster."""
+# What Snakemake sets for a job of one thread.
+ONE_THREAD = {
+    **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")},
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+
+
+class WarmProcess:
+    """It starts with the first job, and again if it has been killed."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: subprocess.Popen | None = None
+        atexit.register(self.stop)
+
+    def run(self, name: str, file: str, environment: Mapping[str, str]) -> int:
+        """Run `file`, a copy of the script `name`. A signal that ends it gives a negative code."""
+        request = json.dumps({"name": name, "file": file, "environment": dict(environment)})
+        reply, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        with reply, suppress(ConnectionError):
+            with self._lock, theirs:
+                if self._process is None or self._process.poll() is not None:
+                    self._start()
+                socket.send_fds(self._requests, [request.encode()], [theirs.fileno()])
+            if code := reply.recv(16):
+                return int(code)
+        return -signal.SIGKILL
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+            self._requests.close()
+
+    def _start(self) -> None:
+        self.stop()
+        self._requests, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        # With -P, a file in the run's folder cannot stand in for a module.
+        command = [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())]
+        with theirs:
+            self._process = subprocess.Popen(
+                command, pass_fds=[theirs.fileno()], env=os.environ | ONE_THREAD
+            )
+
+
+@cache
+def fork_jobs(python_script: Any) -> None:
+    """Take over the last step of Snakemake's class `PythonScript`, for our own scripts.
+
+    Snakemake still writes the file that a job runs, so warm and cold jobs run the same text.
+    """
+    run_cold = getattr(python_script, "execute_script", None)
+    # macOS does not allow all of its libraries to be used after a fork.
+    if sys.platform != "linux" or os.environ.get(COLD) or run_cold is None:
+        return
+    warm = WarmProcess()
+
+    def execute_script(script: Any, file: str, edit: bool = False) -> None:
+        if not _can_be_forked(script):
+            run_cold(script, file, edit=edit)
+            return
+        scratch = script.resources.get("tmpdir")
+        name = Path(script.local_path).name
+        if code := warm.run(name, file, {"TMPDIR": scratch} if scratch else {}):
+            raise subprocess.CalledProcessError(code, name)
+
+    python_script.execute_script = execute_script
+
+
+def _can_be_forked(script: Any) -> bool:
+    """Whether the script is ours, and its job needs nothing that only a new process can have."""
+    needs = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
+    return (
+        script.is_local
+        and Path(script.local_path).resolve().parent == PROJECT / "scripts"
+        and script.threads == 1
+        and not any(getattr(script, need, None) for need in needs)
+    )
