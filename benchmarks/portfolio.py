@@ -8,7 +8,7 @@ from scipy.special import gammaincinv, ndtr, ndtri
 from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
-from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.portfolio.book import Exposure, write_book
 from cropcopula.portfolio.stage import book_tables
 from cropcopula.trends.panel import History
@@ -45,9 +45,9 @@ def is_flagged(study: Study, values: Floats, seed: int) -> bool:
     observed: dict[tuple[str, str | None], History] = {
         ("x", str(at)): History(times, row) for at, row in enumerate(values)
     }
-    records = fit_records(study, contract, fit_risks(study, ["x"], observed, None), seed)
-    exposures = dict.fromkeys(records, Exposure(1.0))
-    book = write_book(contract, records, exposures, False, study.pseudo_observations)
+    models = fit_models(study, contract, fit_series(study, ["x"], observed, None), seed)
+    exposures = dict.fromkeys(models, Exposure(1.0))
+    book = write_book(contract, models, exposures, False)
     return book_tables(book, study.portfolio, seed)["portfolio"]["flagged"].iloc[0]
 
 

@@ -8,7 +8,7 @@ from cropcopula.artifacts.parquet import read_table
 from cropcopula.models.stored import StoredFits
 from cropcopula.rating.credibility import neighbours_of
 from cropcopula.uncertainty.intervals import estimate_intervals
-from cropcopula.uncertainty.selected import records_by_contract
+from cropcopula.uncertainty.selected import models_by_contract
 from cropcopula.uncertainty.tables import INTERVALS
 from cropcopula.workflow.job import Job, run
 
@@ -16,10 +16,10 @@ from cropcopula.workflow.job import Job, run
 def main(job: Job) -> None:
     copulas = job.read("copulas") if job.has("copulas") else None
     fits = StoredFits(job.read("trends"), job.read("detrended"), job.read("margins"), copulas)
-    records = records_by_contract(job.study, fits, job.seed)
+    models = models_by_contract(job.study, fits, job.seed)
     replicates = pd.concat([read_table(Path(shard)) for shard in job.input.shards])
     neighbours = neighbours_of(job.read("neighbours"))
-    job.write(INTERVALS, estimate_intervals(job.study, records, replicates, neighbours))
+    job.write(INTERVALS, estimate_intervals(job.study, models, replicates, neighbours))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from cropcopula.models.stored import StoredFits
 from cropcopula.trends.panel import histories
-from cropcopula.uncertainty.selected import records_by_contract
+from cropcopula.uncertainty.selected import models_by_contract
 from cropcopula.uncertainty.sensitivity import vary_choices
 from cropcopula.uncertainty.tables import SENSITIVITY
 from cropcopula.workflow.job import Job, run
@@ -12,9 +12,9 @@ def main(job: Job) -> None:
     detrended = job.read("detrended")
     copulas = job.read("copulas") if job.has("copulas") else None
     fits = StoredFits(job.read("trends"), detrended, job.read("margins"), copulas)
-    records = records_by_contract(job.study, fits, job.seed)
+    models = models_by_contract(job.study, fits, job.seed)
     observed = histories(detrended, "observed")
-    job.write(SENSITIVITY, vary_choices(job.study, records, observed, job.seed))
+    job.write(SENSITIVITY, vary_choices(job.study, models, observed, job.seed))
 
 
 if __name__ == "__main__":

@@ -3,3 +3,4 @@
 OK = "ok"
 BOUNDARY = "boundary"
 FITTED = (OK, BOUNDARY)
+PERFECT = "the pair is perfectly dependent, so no copula has a finite fit; is one a copy?"

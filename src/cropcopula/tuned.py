@@ -1,1 +1,10 @@
 """Constants that were chosen by tuning, each with its reason and the data it was tuned on."""
+
+# The recommended rate. Chosen on the backtest of Iowa corn.
+FITTED_SHARE, EMPIRICAL_SHARE, HEAVY_TAILED_SHARE = 0.6, 0.2, 0.2
+# The other components already load the tail: with all of the widening, past rates were too high.
+WIDENING_POWER = 0.5
+# A fit with less Akaike weight than this is not worth integrating.
+LEAST_AKAIKE_WEIGHT = 0.02
+# A few regions say little about how alike they are, so the estimate is kept within these years.
+HALF_WEIGHT_BOUNDS = (1.0, 60.0)

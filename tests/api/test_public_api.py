@@ -13,7 +13,7 @@ from cropcopula.artifacts.parquet import write_table
 from cropcopula.artifacts.provenance import Provenance
 from cropcopula.rating.rates import price_region
 from cropcopula.rating.tables import PREMIUMS
-from tests.support.pricing import contract_of, lognormal_pair, one_record
+from tests.support.pricing import contract_of, lognormal_pair, one_model
 from tests.support.shared import PROJECT
 
 PAGE = (PROJECT / "docs" / "python-api.md").read_text(encoding="utf-8")
@@ -49,8 +49,8 @@ def test_it_gives_the_rate_that_a_study_gives():
     margins = [cc.fit_margin(values, "lognormal") for values in (HARVEST, PRICE)]
     rates = cc.price(REVENUE, margins, cc.fit_copula(HARVEST, PRICE, "frank", margins))
     study, contract = contract_of(REVENUE, margins=["lognormal"], copulas=["frank"])
-    record = one_record(study, contract, **{"yield": HARVEST, "price": PRICE})
-    expected = next(price_region(contract, record, study.pseudo_observations)).rates.pure
+    model = one_model(study, contract, **{"yield": HARVEST, "price": PRICE})
+    expected = next(price_region(contract, model)).rates.pure
     assert rates["pure_rate"].tolist() == pytest.approx(expected)
     assert rates["commercial_rate"].tolist() == pytest.approx(2 * expected)
 

@@ -25,7 +25,9 @@ def book(losses, **rates):
         for (region, year), loss in np.ndenumerate(losses)
     ]
     columns = ["contract", "region", "time", "model", "coverage", "pure_rate", "loss"]
-    return list(ledgers(STUDY, pd.DataFrame(rows, columns=columns), 1))
+    table = pd.DataFrame(rows, columns=columns)
+    table = table.assign(shared_rate=table["pure_rate"], shared_loss=table["loss"])
+    return list(ledgers(STUDY, table, 1))
 
 
 def test_scores_and_game_by_hand():

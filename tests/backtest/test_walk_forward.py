@@ -60,7 +60,7 @@ def test_the_later_years_need_not_exist(observations, tables):
 
 def test_every_model_is_judged_on_the_same_payout(tables):
     policies = tables[0].groupby(["contract", "region", "time", "coverage"])
-    assert (policies["loss"].nunique() == 1).all()
+    assert (policies["shared_loss"].nunique() == 1).all()
     assert (policies.size() == 4).all()
     assert tables[0]["loss"].max() > 0
 
@@ -69,7 +69,8 @@ def test_burn_rate_and_payout_by_hand(observations):
     backtest = walk_forward(study(2005, "linear", "proportional"), observations, NEIGHBOURS, 1)[0]
     harvests = observations[observations["region"] == "A"]["value"].to_numpy()
     line = np.polyval(np.polyfit(np.arange(25), harvests[:25], 1), np.arange(26))
-    paid = np.maximum(1 - harvests / (0.9 * line), 0)
+    ratios = harvests / line
+    paid = np.maximum(1 - ratios / (0.9 * ratios[:25].mean()), 0)
     row = backtest.query("contract == 'yield' and region == 'A' and model == 'burn'").iloc[-1]
     assert (row["pure_rate"], row["loss"]) == pytest.approx((paid[:25].mean(), paid[25]))
 

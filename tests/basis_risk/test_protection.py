@@ -13,7 +13,7 @@ from cropcopula.contracts.index import IndexCover
 from cropcopula.copulas.copula import Copula
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.models.region_model import DependenceFit
-from tests.support.pricing import contract_of, one_record
+from tests.support.pricing import contract_of, one_model
 
 STANDARD = stats.zscore(stats.norm.ppf(np.arange(1, 41) / 41))
 DROUGHT = IndexCover(series="rain", trigger=85, exit=50)
@@ -22,12 +22,12 @@ DROUGHT = IndexCover(series="rain", trigger=85, exit=50)
 def assess(copula, contract=DROUGHT, **settings):
     """Rows by model, where rain and yield are both normal(100, 20) and history is comonotone."""
     study, pair = contract_of({"type": "quartile_bands"}, series=("rain", "harvest"))
-    record = one_record(study, pair, rain=100 + 20 * STANDARD, harvest=100 + 20 * STANDARD)
-    record = replace(
-        record, joints=[DependenceFit("fitted", "parametric", pair_dependence(copula))]
+    model = one_model(study, pair, rain=100 + 20 * STANDARD, harvest=100 + 20 * STANDARD)
+    model = replace(
+        model, dependence_fits=[DependenceFit("fitted", "parametric", pair_dependence(copula))]
     )
     terms = BasisRisk(contract="drought", **settings)
-    rows = assess_region(contract, record, terms, np.random.default_rng(1))
+    rows = assess_region(contract, model, terms, np.random.default_rng(1))
     return {row["model"]: row for row in rows}
 
 
@@ -70,7 +70,7 @@ def test_gains_agree_with_a_simulation(settings, utility, inverse):
     u = (1 + rng.exponential(size=(2, 400_000)) / rng.gamma(0.5, size=400_000)) ** -0.5
     rain, harvest = stats.norm.ppf(u, [[100], [1]], [[20], [0.2]]).clip(0)
     paid, short = 0.4 * np.interp(rain, [50, 85], [1, 0]), np.maximum(0.8 - harvest, 0)
-    incomes = [harvest + cover - np.mean(cover) for cover in (0, paid, short)]
+    incomes = [harvest + schedule - np.mean(schedule) for schedule in (0, paid, short)]
     bare, indexed, perfect = (inverse(utility(0.5 + income).mean()) for income in incomes)
     downside = [np.mean(np.minimum(income - 1, 0) ** 2) for income in incomes]
     assert row["gain"] == pytest.approx(indexed - bare, rel=0.02)

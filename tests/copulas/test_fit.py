@@ -5,7 +5,7 @@ from scipy.stats import rankdata
 
 from cropcopula.copulas.copula import Copula, tau_range
 from cropcopula.copulas.fit import fit_batch, fit_copula, pseudo_observations, refit
-from cropcopula.copulas.models import squared_gap
+from cropcopula.copulas.scored import squared_gap
 from cropcopula.errors import InputError
 from cropcopula.registry import COPULAS, ROTATED_COPULAS
 from tests.support.copulas import average_ranks, plain_fit, plain_fit_with_df, plain_sn, rain

@@ -7,9 +7,9 @@ from scipy import integrate, stats
 
 from cropcopula.config.portfolio import Portfolio
 from cropcopula.portfolio import measures
+from cropcopula.portfolio.loss_summaries import spread_row, summary_row
 from cropcopula.portfolio.losses import simulate
 from cropcopula.portfolio.policy import Policy
-from cropcopula.portfolio.rows import spread_row, summary_row
 from tests.portfolio.books import book_of, by_region, scores
 from tests.support.pricing import history
 

@@ -12,14 +12,14 @@ YEARS = np.arange(100.0, 120.0)
 EXAMPLE = {"coverage": 0.75, "protection_factor": 1.1, "acres": 100, "projected_price": 4.0}
 
 
-def cover_of(terms, *means, series=("yield", "price")):
-    return contract_of(terms, series)[1].cover(
+def schedule_of(terms, *means, series=("yield", "price")):
+    return contract_of(terms, series)[1].schedule(
         [SeriesOutlook(mean, 2 * mean, YEARS) for mean in means]
     )
 
 
-def paid(cover, *outcomes):
-    return (cover.liability * cover.payout(*map(np.array, outcomes))).item()
+def paid(schedule, *outcomes):
+    return (schedule.liability * schedule.payout(*map(np.array, outcomes))).item()
 
 
 @pytest.mark.parametrize(
@@ -35,15 +35,15 @@ def paid(cover, *outcomes):
     ],
 )
 def test_the_worked_example_of_7_cfr_407_9(terms, outcomes, indemnity):
-    cover = cover_of(terms | EXAMPLE | {"rounding": True}, *(141.4, 1.0)[: len(outcomes)])
-    assert round(cover.liability.item()) == 62_216
-    assert round(paid(cover, *outcomes)) == indemnity
+    schedule = schedule_of(terms | EXAMPLE | {"rounding": True}, *(141.4, 1.0)[: len(outcomes)])
+    assert round(schedule.liability.item()) == 62_216
+    assert round(paid(schedule, *outcomes)) == indemnity
 
 
 def test_an_area_plan_pays_in_full_at_18_percent_and_caps_the_harvest_price():
-    cover = cover_of({"type": "area_revenue", "price_risk": "change"} | EXAMPLE, 141.4, 1.0)
-    assert paid(cover, 0.18 * 141.4, 1.0) == pytest.approx(62_216)
-    assert paid(cover, 0.0, 3.0) == pytest.approx(2 * 62_216)
+    schedule = schedule_of({"type": "area_revenue", "price_risk": "change"} | EXAMPLE, 141.4, 1.0)
+    assert paid(schedule, 0.18 * 141.4, 1.0) == pytest.approx(62_216)
+    assert paid(schedule, 0.0, 3.0) == pytest.approx(2 * 62_216)
 
 
 @pytest.mark.parametrize(
@@ -60,13 +60,13 @@ def test_an_area_plan_pays_in_full_at_18_percent_and_caps_the_harvest_price():
     ],
 )
 def test_revenue_indemnities_by_hand(terms, price, indemnity):
-    cover = cover_of({"type": "revenue", "coverage": 0.8} | terms, 200.0, 5.0)
-    assert paid(cover, 120.0, price) == pytest.approx(indemnity)
+    schedule = schedule_of({"type": "revenue", "coverage": 0.8} | terms, 200.0, 5.0)
+    assert paid(schedule, 120.0, price) == pytest.approx(indemnity)
 
 
 def test_two_negative_draws_are_no_revenue():
-    cover = cover_of({"type": "revenue", "coverage": 0.8}, 200.0, 5.0)
-    assert paid(cover, -300.0, -9.0) == pytest.approx(800)
+    schedule = schedule_of({"type": "revenue", "coverage": 0.8}, 200.0, 5.0)
+    assert paid(schedule, -300.0, -9.0) == pytest.approx(800)
 
 
 @pytest.mark.parametrize(
@@ -78,20 +78,22 @@ def test_two_negative_draws_are_no_revenue():
     ],
 )
 def test_what_is_expected_is_a_setting(terms, expected):
-    cover = cover_of({"type": "revenue", "coverage": 0.8} | terms, 200.0, 5.0)
-    assert cover.expected == pytest.approx(expected)
+    schedule = schedule_of({"type": "revenue", "coverage": 0.8} | terms, 200.0, 5.0)
+    assert schedule.expected == pytest.approx(expected)
 
 
 def test_more_seasons_than_there_are_is_a_reason_and_not_a_shorter_mean():
     with pytest.raises(UnpriceableError, match="`seasons` is 30"):
-        cover_of({"type": "yield", "coverage": 0.8, "expected": "last_seasons", "seasons": 30}, 1.0)
+        schedule_of(
+            {"type": "yield", "coverage": 0.8, "expected": "last_seasons", "seasons": 30}, 1.0
+        )
 
 
 def test_triggers_as_quantiles_come_from_the_history():
     terms = {"type": "index", "quantiles": True, "trigger": 0.5, "exit": 0.0}
-    cover = cover_of(terms, 0.0, series=["rain"])
-    assert cover.kinks == [109.5, 100.0]
-    assert paid(cover, 104.75) == pytest.approx(0.5)
+    schedule = schedule_of(terms, 0.0, series=["rain"])
+    assert schedule.kinks == [109.5, 100.0]
+    assert paid(schedule, 104.75) == pytest.approx(0.5)
 
 
 def test_quartile_bands_by_hand():

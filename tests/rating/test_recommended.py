@@ -7,30 +7,31 @@ import pytest
 from scipy import stats
 
 from cropcopula.config.rating import Recommendation
-from cropcopula.rating.candidates import burn_rates
+from cropcopula.models.candidates import BURN, Candidate
 from cropcopula.rating.credibility import Experience, borrow
+from cropcopula.rating.rates import price
 from cropcopula.rating.recommended import akaike_weights, recommend
 from cropcopula.trends.trend import fit_trend, forecast_widening
-from tests.support.pricing import contract_of, lognormal_pair, records_of
+from tests.support.pricing import contract_of, lognormal_pair, models_of
 
 LEVELS = [0.5, 0.6, 0.7, 0.8, 0.9]
 
 
-def yield_records(yields, margins=("normal", "weibull")):
+def yield_models(yields, margins=("normal", "weibull")):
     study, contract = contract_of({"type": "yield", "coverage": LEVELS}, ["yield"], margins)
-    return contract, records_of(study, contract, {("yield", r): v for r, v in yields.items()})
+    return contract, models_of(study, contract, {("yield", r): v for r, v in yields.items()})
 
 
 def recommended(yields, neighbours=None, years=None, **options):
     settings = Recommendation(half_weight_years=years)
-    return recommend(*yield_records(yields, **options), neighbours or {}, settings)
+    return recommend(*yield_models(yields, **options), neighbours or {}, settings)
 
 
 def test_it_is_positive_without_a_loss_on_record_and_rises_with_coverage():
     steady = np.random.default_rng(0).uniform(97, 103, 35)
-    contract, records = yield_records({"A": steady}, margins=["empirical"])
-    assert not burn_rates(contract, records["A"]).pure.any()
-    rates = recommend(contract, records, {}, Recommendation())["A"].rates.pure
+    contract, models = yield_models({"A": steady}, margins=["empirical"])
+    assert not price(contract, models["A"], Candidate(BURN)).rates.pure.any()
+    rates = recommend(contract, models, {}, Recommendation())["A"].rates.pure
     assert rates[0] > 0
     assert np.all(np.diff(rates) > 0)
 
@@ -44,19 +45,19 @@ def test_revenue_rates_rise_with_coverage_and_are_the_sum_of_their_parts():
     values = {("price", None): lognormal_pair()[1]}
     values |= {("yield", r): lognormal_pair(seed=s)[0] for r, s in (("A", 5), ("B", 6))}
     for found in recommend(
-        contract, records_of(study, contract, values), {}, Recommendation()
+        contract, models_of(study, contract, values), {}, Recommendation()
     ).values():
         assert np.all(np.diff(found.rates.pure) > 0)
-        assert sum(part.weight for part in found.parts) == pytest.approx(1)
-        assert sum(p.weight * p.rates for p in found.parts) == pytest.approx(found.rates.pure)
+        assert sum(component.weight for component in found.components) == pytest.approx(1)
+        assert sum(p.weight * p.rates for p in found.components) == pytest.approx(found.rates.pure)
 
 
 def test_a_margin_on_a_boundary_has_no_part_in_it():
     half_normal = 100 - 20 * np.abs(np.random.default_rng(3).normal(size=20))
-    contract, records = yield_records({"A": half_normal}, margins=["normal", "skew_normal"])
-    normal, skewed = records["A"].risks[0].margins
+    contract, models = yield_models({"A": half_normal}, margins=["normal", "skew_normal"])
+    normal, skewed = models["A"].series[0].margins
     assert skewed.status == "boundary" and skewed.aicc < normal.aicc
-    with_it = recommend(contract, records, {}, Recommendation())["A"]
+    with_it = recommend(contract, models, {}, Recommendation())["A"]
     without = recommended({"A": half_normal}, margins=["normal"])["A"]
     assert np.array_equal(with_it.rates.pure, without.rates.pure)
 
@@ -72,7 +73,7 @@ def test_a_short_series_borrows_more_and_only_from_its_neighbours():
         pool = (n * own + 40 * alone["near"].rates.pure) / (n + 40)
         blend = credibility * own + (1 - credibility) * pool
         assert pooled[region].rates.pure == pytest.approx(blend)
-    assert pooled["far"].parts[-1].name == "other_regions"
+    assert pooled["far"].components[-1].name == "other_regions"
 
 
 def test_two_regions_keep_their_order_of_risk_however_much_they_borrow():
@@ -111,8 +112,8 @@ def test_a_lone_region_gets_the_documented_mixture():
     years = np.arange(35)
     observed = (100 + 2 * years) * np.random.default_rng(3).normal(1, 0.15, 35)
     study, contract = contract_of({"type": "yield", "coverage": [0.8]}, ["yield"], trend="linear")
-    records = records_of(study, contract, {("yield", "A"): observed})
-    found = recommend(contract, records, {}, Recommendation())["A"].rates.pure[0]
+    models = models_of(study, contract, {("yield", "A"): observed})
+    found = recommend(contract, models, {}, Recommendation())["A"].rates.pure[0]
 
     line = np.polyval(np.polyfit(years, observed, 1), years)
     restated = observed / line * line[-1]

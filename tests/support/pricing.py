@@ -1,8 +1,8 @@
-"""Contracts and records built from arrays, for the tests of the stages that price."""
+"""Contracts and models built from arrays, for the tests of the stages that price."""
 
 import numpy as np
 
-from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.trends.panel import History
 from tests.support.tables import study_of
 
@@ -23,14 +23,14 @@ def contract_of(terms, series=("yield", "price"), margins=("normal",), trend="no
     return study, study.contracts["contract"].within(study)
 
 
-def records_of(study, contract, values):
-    """Records by region from {(series, region): values}."""
+def models_of(study, contract, values):
+    """Models by region from {(series, region): values}."""
     observed = {key: history(row) for key, row in values.items()}
-    return fit_records(study, contract, fit_risks(study, contract.variables, observed, None), 1)
+    return fit_models(study, contract, fit_series(study, contract.variables, observed, None), 1)
 
 
-def one_record(study, contract, **values):
-    return records_of(study, contract, {(name, "A"): row for name, row in values.items()})["A"]
+def one_model(study, contract, **values):
+    return models_of(study, contract, {(name, "A"): row for name, row in values.items()})["A"]
 
 
 def lognormal_pair(n=35, correlation=-0.4, spreads=(0.18, 0.22), seed=5):

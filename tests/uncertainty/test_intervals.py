@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 from cropcopula.config.checks import study_problems
-from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.shards import Shard
 from cropcopula.trends.detrend import REACHES_ZERO
 from cropcopula.trends.panel import ByRegion, History
@@ -31,9 +31,9 @@ def replicates_for(study, observed, numbers=None):
 
 def intervals_for(study, observed, replicates=None):
     contract = study.contracts["contract"].within(study)
-    records = fit_records(study, contract, fit_risks(study, contract.variables, observed, None), 1)
+    models = fit_models(study, contract, fit_series(study, contract.variables, observed, None), 1)
     replicates = replicates_for(study, observed) if replicates is None else replicates
-    return estimate_intervals(study, {"contract": records}, replicates, {})
+    return estimate_intervals(study, {"contract": models}, replicates, {})
 
 
 @pytest.mark.parametrize(
@@ -105,9 +105,11 @@ def test_other_regions_leave_a_selected_interval_alone_and_share_its_years():
 def test_shards_give_the_same_replicates():
     study = study_with(YIELD, ["yield"], 55, trend="spline")
     observed = {("yield", "A"): history(HARVEST), ("yield", "B"): history(OTHER[:30])}
-    parts = [replicates_for(study, observed, replicates_of(Shard(n, 4), 55)) for n in range(1, 5)]
+    components = [
+        replicates_for(study, observed, replicates_of(Shard(n, 4), 55)) for n in range(1, 5)
+    ]
     whole = replicates_for(study, observed)
-    assert pd.concat(parts)["pure_rate"].tolist() == whole["pure_rate"].tolist()
+    assert pd.concat(components)["pure_rate"].tolist() == whole["pure_rate"].tolist()
     assert set(whole["replicate"]) == set(range(1, 56))
 
 

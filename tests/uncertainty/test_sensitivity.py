@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cropcopula.margins.fit import HAS_ZEROS
-from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.trends.panel import ByRegion
 from cropcopula.uncertainty.sensitivity import vary_choices
 from tests.support.pricing import contract_of, history, lognormal_pair
@@ -13,8 +13,8 @@ REVENUE = {"type": "revenue", "coverage": 0.8}
 
 
 def table_for(study, contract, observed):
-    records = fit_records(study, contract, fit_risks(study, contract.variables, observed, None), 1)
-    return vary_choices(study, {"contract": records}, ByRegion(observed), 1)
+    models = fit_models(study, contract, fit_series(study, contract.variables, observed, None), 1)
+    return vary_choices(study, {"contract": models}, ByRegion(observed), 1)
 
 
 def revenue_table(terms=REVENUE, first=0, of_yield=(), **settings):

@@ -1,6 +1,6 @@
 # Does the index protect anyone?
 
-from cropcopula.models.settings_keys import RECORD_KEYS
+from cropcopula.models.settings_keys import PRICING_KEYS
 
 
 rule assess_basis_risk:
@@ -15,7 +15,7 @@ rule assess_basis_risk:
         mem_mb=1000,
         runtime=60,
     params:
-        settings=plan.settings(*RECORD_KEYS, "basis_risk"),
+        settings=plan.settings(*PRICING_KEYS, "basis_risk"),
         code=code_digest("assess_basis_risk"),
     script:
         "../../scripts/assess_basis_risk.py"

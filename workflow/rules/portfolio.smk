@@ -1,7 +1,7 @@
 # The loss of the whole book.
 
 from cropcopula.portfolio.tables import TABLES as BOOK_TABLES
-from cropcopula.models.settings_keys import RECORD_KEYS
+from cropcopula.models.settings_keys import PRICING_KEYS
 
 
 rule simulate_book:
@@ -18,7 +18,7 @@ rule simulate_book:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*RECORD_KEYS, "portfolio", "years", "data_dir"),
+        settings=plan.settings(*PRICING_KEYS, "portfolio", "years", "data_dir"),
         code=code_digest("simulate_book"),
     script:
         "../../scripts/simulate_book.py"

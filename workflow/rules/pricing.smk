@@ -1,6 +1,6 @@
 # Premium rates.
 
-from cropcopula.models.settings_keys import RECORD_KEYS
+from cropcopula.models.settings_keys import PRICING_KEYS
 
 
 rule price_contracts:
@@ -16,7 +16,7 @@ rule price_contracts:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*RECORD_KEYS, "recommended"),
+        settings=plan.settings(*PRICING_KEYS, "recommended"),
         code=code_digest("price_contracts"),
     script:
         "../../scripts/price_contracts.py"

@@ -1,6 +1,6 @@
 # How sure each rate is. No rule here may read `premiums`, which takes its intervals from them.
 
-from cropcopula.models.settings_keys import RECORD_KEYS, REFIT_KEYS
+from cropcopula.models.settings_keys import PRICING_KEYS, REFIT_KEYS
 
 
 rule bootstrap_rates:
@@ -42,7 +42,7 @@ rule estimate_intervals:
         runtime=60,
     params:
         settings=plan.settings(
-            *RECORD_KEYS, "recommended", "uncertainty.level", "uncertainty.contracts"
+            *PRICING_KEYS, "recommended", "uncertainty.level", "uncertainty.contracts"
         ),
         code=code_digest("estimate_intervals"),
     script:

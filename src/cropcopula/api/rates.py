@@ -12,12 +12,11 @@ from cropcopula.contracts.payout import PayoutContract
 from cropcopula.copulas.copula import Copula
 from cropcopula.errors import InputError
 from cropcopula.margins.margin import Margin
-from cropcopula.models.assemble import completed, usable
+from cropcopula.models.candidates import fitted_candidates
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModel
-from cropcopula.rating.candidates import fitted_models
-from cropcopula.rating.rates import price_model
-from cropcopula.rating.rows import premium_rows
+from cropcopula.rating import rates
+from cropcopula.rating.premium_rows import premium_rows
 from cropcopula.trends.panel import History
 
 
@@ -47,17 +46,14 @@ def price(
         raise InputError(f"A `{contract.type}` contract takes {needs}, and no series names.")
     if problems := contract.problems(study):
         raise InputError(" ".join(problems))
-    joints = [DependenceFit(copula.family, "parametric", pair_dependence(copula))] if copula else []
-    records = completed(
-        contract, {None: RegionModel(tuple(map(_risk, margins)))}, lambda *_: joints
-    )
-    record = usable(records)[None]
-    priced = price_model(contract, record, fitted_models(record)[0], study.pseudo_observations)
+    fits = [DependenceFit(copula.family, "parametric", pair_dependence(copula))] if copula else []
+    model = RegionModel(tuple(map(_series, margins))).joined(fits, contract.price_volatility)
+    priced = rates.price(contract, model, fitted_candidates(model)[0])
     if priced.rates is None:
         raise InputError(f"The contract has no rate: {priced.status}.")
     return pd.DataFrame(premium_rows(contract, priced)).drop(columns=["inference", "selected"])
 
 
-def _risk(margin: Margin) -> FittedSeries:
+def _series(margin: Margin) -> FittedSeries:
     history = History(np.arange(margin.n), margin.values)
     return FittedSeries(history, np.nan, 1.0, [margin], margin)

@@ -11,6 +11,7 @@ from cropcopula.config.study import Study
 from cropcopula.streams import stream
 
 INTERVAL = (0.05, 0.95)
+AMOUNTS = ["pure_rate", "loss", "shared_rate", "shared_loss"]
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,9 @@ class Ledger:
     policies: pd.DataFrame
     """A rate column for each model, indexed by region and year."""
     losses: Floats
-    """Discounted as the rates are."""
+    """Discounted as the rates are. These and `policies` are on the guarantee that all share."""
+    quoted: pd.DataFrame
+    """`pure_rate` and discounted `loss` of each model, on its own guarantee."""
     draws: Floats
     """How often each year is drawn: once in the first row, then a row for each resample."""
 
@@ -43,12 +46,12 @@ def ledgers(study: Study, backtest: pd.DataFrame, seed: int) -> Iterator[Ledger]
     for (name, coverage), rows in backtest.groupby(
         ["contract", "coverage"], sort=False, dropna=False
     ):
-        policy = ["region", "time"]
-        rates = rows.pivot(index=policy, columns="model", values="pure_rate")
-        losses = rows.groupby(policy)["loss"].first().reindex(rates.index).to_numpy()
-        draws = year_draws(rows["time"].nunique(), study.backtest.replicates, seed)
         discount = study.contracts[name].discount
-        yield Ledger(name, coverage, rates[rows["model"].unique()], discount * losses, draws)
+        rows = rows.assign(loss=discount * rows["loss"], shared_loss=discount * rows["shared_loss"])
+        wide = rows.pivot(index=["region", "time"], columns="model", values=AMOUNTS)
+        rates, losses = wide["shared_rate"][rows["model"].unique()], wide["shared_loss"].iloc[:, 0]
+        draws = year_draws(rows["time"].nunique(), study.backtest.replicates, seed)
+        yield Ledger(name, coverage, rates, losses.to_numpy(), wide[AMOUNTS[:2]], draws)
 
 
 def year_draws(years: int, replicates: int, seed: int) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 from cropcopula.arrays import Floats
 from cropcopula.backtest.ledger import Ledger, interval, p_value, ratio
 from cropcopula.backtest.tables import BACKTEST_GAMES, BACKTEST_SCORES
-from cropcopula.rating.candidates import BURN
+from cropcopula.models.candidates import BURN
 from cropcopula.rating.tables import RECOMMENDED
 
 
@@ -32,15 +32,18 @@ def play_games(ledgers: Sequence[Ledger]) -> pd.DataFrame:
 def _scores(ledger: Ledger) -> Iterator[dict[str, object]]:
     errors = {m: ledger.totals((ledger.losses - ledger.rates(m)) ** 2) for m in ledger.policies}
     for model, error in errors.items():
-        loss_ratio = ratio(ledger.totals(ledger.losses), ledger.totals(ledger.rates(model)))
+        rates, losses = (
+            ledger.quoted[amount, model].to_numpy() for amount in ("pure_rate", "loss")
+        )
+        loss_ratio = ratio(ledger.totals(losses), ledger.totals(rates))
         lower, upper = interval(loss_ratio)
         compared = RECOMMENDED in errors and model != RECOMMENDED
         yield ledger.key | {
             "model": model,
             "years": ledger.draws.shape[1],
             "policies": len(ledger.losses),
-            "mean_rate": ledger.rates(model).mean(),
-            "mean_loss": ledger.losses.mean(),
+            "mean_rate": rates.mean(),
+            "mean_loss": losses.mean(),
             "loss_ratio": loss_ratio[0],
             "loss_ratio_lower": lower,
             "loss_ratio_upper": upper,

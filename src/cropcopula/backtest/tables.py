@@ -35,11 +35,11 @@ BACKTEST = Table(
         MODEL,
         COVERAGE,
         integer("n", "Earlier years behind the rate"),
-        number("expected", "Forecast that the terms refer to, for every model", "the index's"),
-        number("pure_rate", "Discounted expected payout over liability", FRACTION),
-        number(
-            "loss", "What was paid, as a share of liability; the same for every model", FRACTION
-        ),
+        number("expected", "What the terms refer to, as in that year's `premiums`", "the index's"),
+        number("pure_rate", "The rate that `premiums` gives from the earlier years", FRACTION),
+        number("loss", "What that policy paid, as a share of liability", FRACTION),
+        number("shared_rate", "The rate of the first model's policy, for comparisons", FRACTION),
+        number("shared_loss", "What that policy paid; the same for every model", FRACTION),
     ),
     _switched_on,
 )

@@ -1,5 +1,6 @@
 """Rating one year at a time from the years before it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,22 +9,20 @@ import pandas as pd
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
-from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
-from cropcopula.models.fit import fit_records, fit_risks
-from cropcopula.models.region_model import RegionModel, RegionModels
+from cropcopula.models.candidates import BURN, Candidate, normal_candidate, selected_candidate
+from cropcopula.models.fit import fit_models, fit_series
+from cropcopula.models.region_model import RegionModel
 from cropcopula.progress import tracked
-from cropcopula.rating.candidates import BURN, burn_rates, fitted_models, model_rates, normal_model
 from cropcopula.rating.credibility import Neighbours
-from cropcopula.rating.integrate import Rates
+from cropcopula.rating.rates import price
 from cropcopula.rating.recommended import Recommended, recommend
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.trends.panel import ByRegion, History, histories
 
 SELECTED = "selected"
 NO_PAYOUT = "this type of contract has no payout to compare its premium with"
-
-Row = dict[str, object]
 
 
 def walk_forward(
@@ -37,31 +36,35 @@ def walk_forward(
     observed = histories(observations)
     terms = {name: contract.within(study) for name, contract in study.contracts.items()}
     contracts = {name: c for name, c in terms.items() if isinstance(c, PayoutContract)}
-    series = list(dict.fromkeys(name for c in contracts.values() for name in c.variables))
-    rows: list[Row] = [{"contract": n, "status": NO_PAYOUT} for n in terms if n not in contracts]
-    for year in tracked(_years(observed, series, study.backtest.first_year), "backtest years"):
+    names = list(dict.fromkeys(name for c in contracts.values() for name in c.variables))
+    skips: list[tuple] = [(name, None, None, NO_PAYOUT) for name in terms if name not in contracts]
+    settled = []
+    for year in tracked(_years(observed, names, study.backtest.first_year), "backtest years"):
         earlier = {key: history.before(year) for key, history in observed.items()}
-        risks = fit_risks(study, series, earlier, year)
+        series = fit_series(study, names, earlier, year)
         for name, contract in contracts.items():
-            records = fit_records(study, contract, risks, seed)
-            rated = _rate_year(study, contract, records, neighbours, observed, year)
-            rows += ({"contract": name, "time": str(year)} | row for row in rated)
-    skipped = pd.DataFrame(
-        [r for r in rows if "status" in r], columns=BACKTEST_SKIPPED.column_names
-    )
-    if len(skipped) == len(rows):
+            models = fit_models(study, contract, series, seed)
+            recommended, rows = {}, []
+            if study.recommended:
+                recommended = recommend(contract, models, neighbours, study.recommended)
+            for region, model in models.items():
+                policy = (name, region, str(year))
+                whole = [observed.find(each, region) for each in contract.variables]
+                try:
+                    found = list(_settle(contract, model, recommended.get(region), whole, year))
+                except UnpriceableError as reason:
+                    skips.append((*policy, str(reason)))
+                else:
+                    rows += [policy + row for row in found]
+            settled += [pd.DataFrame(rows, columns=BACKTEST.column_names)] if rows else []
+    skipped = pd.DataFrame(skips, columns=BACKTEST_SKIPPED.column_names)
+    if not settled:
         reasons = "; ".join(skipped["status"].unique()[-3:]) or "the data ends before it"
         raise InputError(
             f"backtest.first_year: no year from {study.backtest.first_year} on can be rated "
             f"({reasons}). Choose a year with `min_observations` years of data before it."
         )
-    settled = pd.DataFrame([r for r in rows if "status" not in r], columns=BACKTEST.column_names)
-    return settled, skipped
-
-
-def forecast_cover(contract: PayoutContract, record: RegionModel) -> Schedule:
-    """One set of terms for all models, so that all of them are judged on the same payout."""
-    return contract.cover([risk.basis(risk.level) for risk in record.risks])
+    return pd.concat(settled, ignore_index=True), skipped
 
 
 def _years(observed: ByRegion[History], series: list[str], first: int) -> range:
@@ -71,57 +74,41 @@ def _years(observed: ByRegion[History], series: list[str], first: int) -> range:
     return range(max(first, min(years)), max(years) + 1) if years else range(0)
 
 
-def _rate_year(
-    study: Study,
+def _settle(
     contract: PayoutContract,
-    records: RegionModels,
-    neighbours: Neighbours,
-    observed: ByRegion[History],
+    model: RegionModel | str,
+    recommended: Recommended | str | None,
+    observed: list[History | None],
     year: int,
-) -> Iterator[Row]:
-    recommended = {}
-    if study.recommended:
-        recommended = recommend(
-            contract, records, neighbours, study.recommended, forecast_cover, exact=False
+) -> Iterator[tuple]:
+    """Each premium as it would have been quoted, and what its policy then paid.
+
+    Guarantees differ a little with the candidates' means, and a lower one has smaller errors. So
+    each candidate also rates the policy of the first, on which they are compared.
+    """
+    if isinstance(model, str):
+        raise UnpriceableError(model)
+    outcomes = [_outcome(*each, year) for each in zip(contract.variables, observed, strict=True)]
+    if isinstance(recommended, str):
+        raise UnpriceableError(recommended)
+    normal = normal_candidate(model)
+    candidates = {SELECTED: selected_candidate(model), BURN: Candidate(BURN), normal.name: normal}
+    quoted = {RECOMMENDED: recommended.rates} if recommended else {}
+    quoted |= {name: price(contract, model, each).required() for name, each in candidates.items()}
+    shared = next(iter(quoted.values())).schedule
+    for name, rates in quoted.items():
+        assert shared and rates.schedule
+        on_shared, expected = rates, rates.schedule.expected
+        if not math.isclose(expected, shared.expected, rel_tol=1e-9, abs_tol=1e-12):
+            on_shared = price(contract, model, candidates[name], schedule=shared).required()
+        own = rates.pure, rates.schedule.payout(*outcomes)
+        levels = zip(
+            contract.coverages, *own, on_shared.pure, shared.payout(*outcomes), strict=True
         )
-    for region, record in records.items():
-        try:
-            if isinstance(record, str):
-                raise UnpriceableError(record)
-            outcomes = [_outcome(observed, name, region, year) for name in contract.variables]
-            cover = forecast_cover(contract, record)
-            by_model = _rates(contract, record, cover, recommended.get(region))
-        except UnpriceableError as reason:
-            yield {"region": region, "status": str(reason)}
-            continue
-        policy = {"region": region, "n": len(record.common[0]), "expected": cover.expected}
-        losses = cover.payout(*outcomes)
-        for model, rates in by_model.items():
-            for coverage, rate, loss in zip(contract.coverages, rates.pure, losses, strict=True):
-                priced = {"model": model, "coverage": coverage, "pure_rate": rate}
-                yield policy | priced | {"loss": loss}
+        yield from ((name, c, len(model.common[0]), expected, *rest) for c, *rest in levels)
 
 
-def _outcome(observed: ByRegion[History], series: str, region: str | None, year: int) -> np.ndarray:
-    history = observed.find(series, region)
+def _outcome(series: str, history: History | None, year: int) -> np.ndarray:
     if history is None or str(year) not in history.times:
         raise UnpriceableError(f"{series} has no value in this year")
     return history.values[history.times == str(year)].reshape(())
-
-
-def _rates(
-    contract: PayoutContract,
-    record: RegionModel,
-    cover: Schedule,
-    recommended: Recommended | str | None,
-) -> dict[str, Rates]:
-    """All the models or none, so that they are scored on the same policies."""
-    if isinstance(recommended, str):
-        raise UnpriceableError(recommended)
-    models, normal = fitted_models(record), normal_model(record)
-    selected = next((model for model in models if model.selected), models[0])
-    return ({RECOMMENDED: recommended.rates} if recommended else {}) | {
-        SELECTED: model_rates(contract, record, selected, cover, exact=False),
-        BURN: burn_rates(contract, record, cover),
-        normal.name: model_rates(contract, record, normal, cover, exact=False),
-    }

@@ -5,38 +5,38 @@ import numpy as np
 from cropcopula.arrays import Floats
 from cropcopula.basis_risk.protection import Seasons
 from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.models.candidates import Candidate
 from cropcopula.models.quadrature import cut
-from cropcopula.rating.candidates import MEAN_RESOLUTION, Candidate
 from cropcopula.rating.integrate import mean_of
 from cropcopula.status import FITTED
 
 
 def modelled_seasons(
-    cover: Schedule, model: Candidate, loss_threshold: float, resolution: int
+    schedule: Schedule, candidate: Candidate, loss_threshold: float, resolution: int
 ) -> Seasons:
-    """A grid in which no cell straddles a trigger or the loss threshold."""
-    if model.status not in FITTED or model.dependence is None:
-        raise UnpriceableError(model.status)
-    index_margin, yield_margin = model.margins
-    expected = mean_of(yield_margin, MEAN_RESOLUTION)
-    cells = [
-        cut(index_margin, resolution, cover.kinks),
+    """A grid in which no bin straddles a trigger or the loss threshold."""
+    if candidate.status not in FITTED or candidate.dependence is None:
+        raise UnpriceableError(candidate.status)
+    index_margin, yield_margin = candidate.margins
+    expected = mean_of(yield_margin)
+    bins = [
+        cut(index_margin, resolution, schedule.kinks),
         cut(yield_margin, resolution, [0.0, loss_threshold * expected]),
     ]
-    outcomes, masses = model.dependence.outcomes(model.margins, cells, resolution)
+    outcomes, masses = candidate.dependence.outcomes(candidate.margins, bins, resolution)
     index, yields = (np.broadcast_to(values, masses.shape).ravel() for values in outcomes)
-    return _seasons(cover, index, yields, expected, np.maximum(masses.ravel(), 0.0))
+    return _seasons(schedule, index, yields, expected, np.maximum(masses.ravel(), 0.0))
 
 
-def historical_seasons(cover: Schedule, index: Floats, yields: Floats) -> Seasons:
+def historical_seasons(schedule: Schedule, index: Floats, yields: Floats) -> Seasons:
     """Each restated season, with equal chances."""
     expected = float(np.maximum(yields, 0.0).mean())
-    return _seasons(cover, index, yields, expected, np.full(len(yields), 1 / len(yields)))
+    return _seasons(schedule, index, yields, expected, np.full(len(yields), 1 / len(yields)))
 
 
 def _seasons(
-    cover: Schedule, index: Floats, yields: Floats, expected: float, chance: Floats
+    schedule: Schedule, index: Floats, yields: Floats, expected: float, chance: Floats
 ) -> Seasons:
     if not expected > 0:
         raise UnpriceableError("the expected yield is not positive")
-    return Seasons(np.maximum(yields, 0.0) / expected, cover.payout(index)[:, 0], chance)
+    return Seasons(np.maximum(yields, 0.0) / expected, schedule.payout(index)[:, 0], chance)

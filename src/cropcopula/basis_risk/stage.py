@@ -15,10 +15,10 @@ from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.contracts.index import IndexCover
 from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.models.candidates import Candidate, fitted_candidates, independent_candidates
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
-from cropcopula.rating.candidates import Candidate, fitted_models, independence_models
 from cropcopula.status import OK
 from cropcopula.streams import stream
 
@@ -30,7 +30,7 @@ INTERVAL = (0.05, 0.95)
 
 
 class IndexAndYield(ContractTerms):
-    """Asks for the records of both series, the index first."""
+    """Asks for the model of both series, the index first."""
 
     type: str = "index"
     series: tuple[str, str]
@@ -47,52 +47,58 @@ def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
     contract = study.contracts[settings.contract].within(study)
     assert isinstance(contract, IndexCover)
     order = (pairs.x, pairs.y) if contract.series == pairs.x else (pairs.y, pairs.x)
-    records = fits.records(study, IndexAndYield(series=order), seed)
+    models = fits.models(study, IndexAndYield(series=order), seed)
     rows = [
         {"contract": settings.contract, "region": region, "selected": False} | row
-        for region, record in tracked(records.items(), "basis risk")
-        for row in assess_region(contract, record, settings, stream(seed, "basis_risk", region))
+        for region, model in tracked(models.items(), "basis risk")
+        for row in assess_region(contract, model, settings, stream(seed, "basis_risk", region))
     ]
     return pd.DataFrame(rows, columns=BASIS_RISK.column_names)
 
 
 def assess_region(
-    contract: IndexCover, record: RegionModel | str, settings: BasisRisk, rng: np.random.Generator
+    contract: IndexCover, model: RegionModel | str, settings: BasisRisk, rng: np.random.Generator
 ) -> Iterator[Row]:
     """A row for each fitted copula, for independence and for history."""
     try:
-        if isinstance(record, str):
-            raise UnpriceableError(record)
-        cover = contract.cover([record.risks[0].basis()])
-        history = historical_seasons(cover, *record.common[1])
+        if isinstance(model, str):
+            raise UnpriceableError(model)
+        schedule = contract.schedule([model.series[0].outlook()])
+        history = historical_seasons(schedule, *model.common[1])
     except UnpriceableError as reason:
         yield {"model": "none", "status": str(reason)}
         return
     commercial = contract.loads.factor * (1 - contract.subsidy)
-    farm = _Farm(cover, settings, commercial if settings.premium == "commercial" else 1.0)
+    farm = _Farm(schedule, settings, commercial if settings.premium == "commercial" else 1.0)
     size = {"n": len(history.harvest)}
-    for model in (*fitted_models(record), *independence_models(record)):
-        names = {"model": model.name, "inference": model.inference, "selected": model.selected}
-        yield names | size | farm.under(model)
+    for candidate in (*fitted_candidates(model), *independent_candidates(model)):
+        names = {
+            "model": candidate.name,
+            "inference": candidate.inference,
+            "selected": candidate.selected,
+        }
+        yield names | size | farm.under(candidate)
     yield {"model": "historical"} | size | farm.in_history(history, rng)
 
 
 @dataclass(frozen=True)
 class _Farm:
-    cover: Schedule
+    schedule: Schedule
     settings: BasisRisk
     load: float
 
-    def under(self, model: Candidate) -> Row:
+    def under(self, candidate: Candidate) -> Row:
         try:
             fine, coarse = (
-                self._measures(modelled_seasons(self.cover, model, self.settings.loss_threshold, r))
+                self._measures(
+                    modelled_seasons(self.schedule, candidate, self.settings.loss_threshold, r)
+                )
                 for r in (RESOLUTION, RESOLUTION // 2)
             )
         except UnpriceableError as reason:
             return {"status": str(reason)}
         error = abs(fine["relative_gain"] - coarse["relative_gain"])
-        return _row(fine | {"numerical_error": error}, model.status)
+        return _row(fine | {"numerical_error": error}, candidate.status)
 
     def in_history(self, history: Seasons, rng: np.random.Generator) -> Row:
         measures = self._measures(history)

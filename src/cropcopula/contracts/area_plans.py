@@ -43,8 +43,8 @@ class AreaYieldPlan(AreaTerms, YieldCover):
 
     type: str = "area_yield"
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        expected = self.expectation(bases[0])
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        expected = self.expectation(outlooks[0])
         trigger = self.rounded(expected * np.array(self.coverage), 1)
         limit = LOSS_LIMIT * expected
         insured = expected * self.projected_price * self.protection_factor * self.acres
@@ -64,8 +64,8 @@ class AreaRevenuePlan(AreaTerms, RevenueTerms):
     """Trigger and protection rise with the harvest price; false is the plan with the harvest
     price excluded."""
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        expected_yield, expected_price = self.expectations(bases)
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        expected_yield, expected_price = self.expectations(outlooks)
         coverage = np.array(self.coverage)
         expected = expected_yield * expected_price * self.projected_price
         insured = self.liability(expected * self.protection_factor * self.acres)

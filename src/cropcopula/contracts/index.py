@@ -75,8 +75,8 @@ class IndexCover(PayoutContract):
     def variables(self) -> tuple[str, ...]:
         return (self.series or "",)
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        history = bases[0].values
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        history = outlooks[0].values
         thresholds = np.array(self._thresholds)
         if self.quantiles:
             thresholds = np.quantile(history, thresholds)

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class PayoutContract(ContractTerms):
     """A contract whose pure rate is its discounted expected payout."""
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        """The terms for a region, from one basis for each of `variables`."""
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        """The terms for a region, from one outlook for each of `variables`."""
         raise NotImplementedError
 
 
@@ -38,13 +38,15 @@ class GuaranteeContract(PayoutContract):
     def coverages(self) -> Sequence[float | None]:
         return self.coverage
 
-    def expectation(self, basis: SeriesOutlook, of_price: bool = False) -> float:
-        expected = basis.level if self.expected == "trend" else basis.mean
+    def expectation(self, outlook: SeriesOutlook, of_price: bool = False) -> float:
+        expected = outlook.level if self.expected == "trend" else outlook.mean
         if self.expected == "last_seasons":
             seasons = self.seasons if isinstance(self.seasons, int) else self.seasons[of_price]
-            if seasons > len(basis.values):
-                raise UnpriceableError(f"`seasons` is {seasons}, but there are {len(basis.values)}")
-            expected = float(basis.values[-seasons:].mean())
+            if seasons > len(outlook.values):
+                raise UnpriceableError(
+                    f"`seasons` is {seasons}, but there are {len(outlook.values)}"
+                )
+            expected = float(outlook.values[-seasons:].mean())
         if not expected > 0:
             raise UnpriceableError("the expected yield or price is not positive")
         return expected

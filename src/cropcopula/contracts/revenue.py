@@ -76,12 +76,12 @@ class RevenueTerms(GuaranteeContract):
             return ["`volatility` needs one price series that is a change; see `price_risk`."]
         return super().problems(study)
 
-    def expectations(self, bases: Sequence[SeriesOutlook]) -> tuple[float, float]:
+    def expectations(self, outlooks: Sequence[SeriesOutlook]) -> tuple[float, float]:
         """Expected yield and expected price."""
         if self.price_risk == "change":
-            return self.expectation(bases[0]), 1.0
-        prices = (self.expectation(basis, of_price=True) for basis in bases[1:])
-        return self.expectation(bases[0]), math.prod(prices)
+            return self.expectation(outlooks[0]), 1.0
+        prices = (self.expectation(outlook, of_price=True) for outlook in outlooks[1:])
+        return self.expectation(outlooks[0]), math.prod(prices)
 
     def price_ratios(self, factors: Sequence[Floats], expected: float) -> tuple[Floats, Floats]:
         """The prices that value the harvest and the guarantee, over the expected price."""
@@ -99,8 +99,8 @@ class RevenueCover(RevenueTerms):
     coverage_on: Literal["revenue", "each_factor"] = "revenue"
     """`each_factor` applies coverage to the yield and again to the price, so squares it."""
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        expected_yield, expected_price = self.expectations(bases)
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        expected_yield, expected_price = self.expectations(outlooks)
         share = np.array(self.coverage) ** (2 if self.coverage_on == "each_factor" else 1)
 
         def payout(harvest: Floats, *prices: Floats) -> Floats:

@@ -29,8 +29,8 @@ class YieldCover(GuaranteeContract):
     def variables(self) -> tuple[str, ...]:
         return (self.series or "",)
 
-    def cover(self, bases: Sequence[SeriesOutlook]) -> Schedule:
-        expected = self.expectation(bases[0])
+    def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
+        expected = self.expectation(outlooks[0])
         guarantee = expected * np.array(self.coverage)
         return Schedule(
             expected,

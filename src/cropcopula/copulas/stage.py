@@ -1,25 +1,20 @@
 """The copula stage: from pairs to the `copulas`, `vuong` and `selection` tables."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import pandas as pd
 
 from cropcopula.config.study import Study
-from cropcopula.copulas.models import Model, fit_models
 from cropcopula.copulas.pairs import Pair, load_pairs
-from cropcopula.copulas.selection import rivals, select_model
+from cropcopula.copulas.scored import ScoredCopula
+from cropcopula.copulas.selection import CopulaChoice, fit_and_select_copulas, rivals
 from cropcopula.copulas.tables import COPULAS, SELECTION, VUONG
 from cropcopula.copulas.vuong import compare
 from cropcopula.errors import InputError
-from cropcopula.progress import tracked
 from cropcopula.shards import Shard
-from cropcopula.status import FITTED, OK
 
 Row = dict[str, object]
-
-_JACKKNIFE_POINTS_AT_ONCE = 500_000
 
 
 def fit_study_copulas(
@@ -32,25 +27,16 @@ def fit_study_copulas(
     """The `copulas`, `vuong` and `selection` tables, for one shard of the pairs or for all."""
     every_pair = load_pairs(study, pairs, detrended, margins)
     own = every_pair[(shard or Shard()).of(len(every_pair))]
-    models = _fit(study, own)
-    if not any(map(_usable, models.values())):
+    choices = fit_and_select_copulas(study, own)
+    if not any(choice.selected for choice in choices.values()):
         _require_a_fit(study, every_pair)
     copulas: list[Row] = []
     vuong: list[Row] = []
     selection: list[Row] = []
-    for pair in own:
-        usable, selected = _usable(models[pair]), None
-        if usable:
-            selected, reason = select_model(usable, study.select.copula)
-            others = ", ".join(rivals(selected, usable, study.select.copula))
-            choice = {"family": selected.family, "inference": selected.inference, "reason": reason}
-            selection.append(
-                pair.regions | choice | {"rivals": others, "status": selected.fit.status}
-            )
-        else:
-            selection.append(pair.regions | {"status": _failure(study, pair, models[pair])})
-        copulas.extend(_copula_rows(study, pair, models[pair], selected))
-        vuong.extend(_vuong_rows(pair, usable))
+    for pair, choice in choices.items():
+        selection.append(pair.regions | _selection_row(choice, study.select.copula))
+        copulas.extend(_copula_rows(pair, choice))
+        vuong.extend(_vuong_rows(pair, choice.usable))
     return (
         pd.DataFrame(copulas, columns=COPULAS.column_names),
         pd.DataFrame(vuong, columns=VUONG.column_names),
@@ -58,35 +44,14 @@ def fit_study_copulas(
     )
 
 
-def _fit(study: Study, pairs: Sequence[Pair]) -> dict[Pair, list[Model]]:
-    alike = defaultdict(list)
-    for inference in study.inference:
-        for pair in pairs:
-            if pair.status_under(inference) == OK:
-                alike[inference, pair.n].append(pair)
-    batches = []
-    for (inference, n), group in alike.items():
-        size = max(_JACKKNIFE_POINTS_AT_ONCE // n**2, 1)
-        batches += [(group[at : at + size], inference) for at in range(0, len(group), size)]
-    models: dict[Pair, list[Model]] = {pair: [] for pair in pairs}
-    for batch, inference in tracked(batches, "batches of pairs"):
-        for pair, found in zip(batch, fit_models(study, batch, inference), strict=True):
-            models[pair] += found
-    return models
-
-
-def _usable(models: list[Model]) -> list[Model]:
-    return [model for model in models if model.fit.status in FITTED]
-
-
 def _require_a_fit(study: Study, pairs: Sequence[Pair]) -> None:
     """A shard may have nothing to fit, but the study must have something."""
     reasons = []
     for pair in pairs:
-        models = _fit(study, [pair])[pair]
-        if _usable(models):
+        choice = fit_and_select_copulas(study, [pair])[pair]
+        if choice.selected:
             return
-        reasons.append(_failure(study, pair, models))
+        reasons.append(choice.reason)
     raise InputError(
         f"Nothing is left to fit, as no pair has a copula: {'; '.join(sorted(set(reasons))[:3])}. "
         "Under `copulas`, gaussian and frank take dependence of either sign; "
@@ -94,36 +59,37 @@ def _require_a_fit(study: Study, pairs: Sequence[Pair]) -> None:
     )
 
 
-def _failure(study: Study, pair: Pair, models: list[Model]) -> str:
-    statuses = [*map(pair.status_under, study.inference), *(model.fit.status for model in models)]
-    return "; ".join(dict.fromkeys(status for status in statuses if status != OK))
+def _selection_row(choice: CopulaChoice, criterion: str) -> Row:
+    if not (selected := choice.selected):
+        return {"status": choice.reason}
+    return {
+        "family": selected.family,
+        "inference": selected.inference,
+        "reason": choice.reason,
+        "rivals": ", ".join(rivals(selected, choice.usable, criterion)),
+        "status": selected.fit.status,
+    }
 
 
-def _copula_rows(
-    study: Study, pair: Pair, models: list[Model], selected: Model | None
-) -> Iterator[Row]:
-    by_name = {(model.inference, model.family): model for model in models}
-    for inference in study.inference:
-        for family in study.copulas:
-            model = by_name.get((inference, family))
-            status = model.fit.status if model else pair.status_under(inference)
-            row: Row = {"family": family, "inference": inference, "n": pair.n, "status": status}
-            row["selected"] = model is not None and model is selected
-            yield pair.regions | row | (_measures(model) if model and status in FITTED else {})
+def _copula_rows(pair: Pair, choice: CopulaChoice) -> Iterator[Row]:
+    for family, inference, scored, status in choice.listing:
+        row: Row = {"family": family, "inference": inference, "n": pair.n, "status": status}
+        row["selected"] = scored is not None and scored is choice.selected
+        yield pair.regions | row | (_measures(scored) if scored else {})
 
 
-def _measures(model: Model) -> Row:
-    fit = model.fit
+def _measures(scored: ScoredCopula) -> Row:
+    fit = scored.fit
     copula = fit.copula
     return {
-        "parameter": copula.parameter if model.estimated else None,
+        "parameter": copula.parameter if scored.estimated else None,
         "df": copula.df,
-        "std_error": model.std_error,
+        "std_error": scored.std_error,
         "loglik": fit.loglik,
         "aic": fit.aic,
         "bic": fit.bic,
-        "sn": model.sn,
-        "rmse": model.rmse,
+        "sn": scored.sn,
+        "rmse": scored.rmse,
         "tau": float(copula.tau),
         "lower_tail": float(copula.lower_tail),
         "upper_tail": float(copula.upper_tail),
@@ -131,8 +97,8 @@ def _measures(model: Model) -> Row:
     }
 
 
-def _vuong_rows(pair: Pair, models: list[Model]) -> Iterator[Row]:
-    for first, second in combinations(models, 2):
+def _vuong_rows(pair: Pair, fits: list[ScoredCopula]) -> Iterator[Row]:
+    for first, second in combinations(fits, 2):
         names = {"family_1": first.family, "inference_1": first.inference}
         names |= {"family_2": second.family, "inference_2": second.inference}
         for correction, comparison in compare(first, second).items():

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cropcopula.copulas.models import Model
+from cropcopula.copulas.scored import ScoredCopula
 
 CORRECTIONS = ("none", "aic", "bic")
 INDISTINGUISHABLE = "indistinguishable"
@@ -24,7 +24,7 @@ class Comparison:
     nested: bool
 
 
-def compare(first: Model, second: Model) -> dict[str, Comparison]:
+def compare(first: ScoredCopula, second: ScoredCopula) -> dict[str, Comparison]:
     """The comparison under each correction for the number of parameters."""
     ratios = first.log_densities - second.log_densities
     n, extra = len(ratios), first.estimated - second.estimated
@@ -44,7 +44,7 @@ def _judge(mean: float, error: float, nested: bool) -> Comparison:
     return Comparison(z, math.erfc(abs(z) / math.sqrt(2)), lower, upper, verdict, nested)
 
 
-def _contains(larger: Model, smaller: Model) -> bool:
+def _contains(larger: ScoredCopula, smaller: ScoredCopula) -> bool:
     """Whether `smaller` is a member or a limit of the family of `larger`."""
     if larger.family == "t":
         return larger.estimated == 2 and smaller.family in ("gaussian", "independence")

@@ -9,8 +9,8 @@ from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.fit import refit
-from cropcopula.copulas.models import squared_gap
 from cropcopula.copulas.ranks import empirical_copula
+from cropcopula.copulas.scored import squared_gap
 from cropcopula.gof.kendall import kendall_statistics
 from cropcopula.gof.lattice import Lattice, lattice_for
 from cropcopula.gof.margin_refits import refitted_u, through_refitted_margin

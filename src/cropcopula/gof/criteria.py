@@ -4,8 +4,8 @@ import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.copulas.fit import fit_batch
-from cropcopula.copulas.models import squared_gap
 from cropcopula.copulas.ranks import empirical_copula
+from cropcopula.copulas.scored import squared_gap
 from cropcopula.gof.kendall import kendall_statistics
 from cropcopula.gof.kernel import kernel_score
 from cropcopula.gof.sampling import POOLS, batches

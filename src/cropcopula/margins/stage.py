@@ -1,10 +1,11 @@
 """The margins stage of a study."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.margins.fit import CRITERIA, fit_margins, select_margin
@@ -19,32 +20,40 @@ def fit_study_margins(study: Study, trends: pd.DataFrame, detrended: pd.DataFram
     """The `margins` table: a row for each row of `trends` and each family of its series."""
     restated = histories(detrended)
     rows = []
-    for name in study.series:
+    for name in tracked(study.series, "margins of each series"):
         of_series = list(_series_rows(study, name, trends[trends["series"] == name], restated))
         _refuse_if_none_fitted(name, of_series)
         rows += of_series
     return pd.DataFrame(rows, columns=MARGINS.column_names)
 
 
+def fit_and_select_margins(
+    study: Study, name: str, samples: Sequence[Floats]
+) -> list[tuple[Sequence[Margin], Margin | None]]:
+    """For each restated sample of the series `name`, every margin and the selected one."""
+    series, select = study.series[name], study.select
+    by_family = [fit_margins(samples, family, series.zeros) for family in series.margins]
+    return [
+        (margins, select_margin(margins, select.margin, select.boundary_margins))
+        for margins in zip(*by_family, strict=True)
+    ]
+
+
 def _series_rows(
     study: Study, name: str, trends: pd.DataFrame, restated: ByRegion[History]
 ) -> Iterator[dict[str, object]]:
-    series, select = study.series[name], study.select
+    series = study.series[name]
     regions = [region_id(region) for region in trends["region"]]
     usable = [r for r, status in zip(regions, trends["status"], strict=True) if status == OK]
     samples = [restated[name, region].values for region in usable]
-    by_family = [
-        fit_margins(samples, family, series.zeros)
-        for family in tracked(series.margins, f"margins of {name}")
-    ]
-    fits = dict(zip(usable, zip(*by_family, strict=True), strict=True))
+    fits = dict(zip(usable, fit_and_select_margins(study, name, samples), strict=True))
     for region, n, status in zip(regions, trends["n"], trends["status"], strict=True):
         row = {"series": name, "region": region, "n": n, "selected": False, "status": status}
         if region not in fits:
             yield from (row | {"family": family} for family in series.margins)
             continue
-        best = select_margin(fits[region], select.margin, select.boundary_margins)
-        yield from (row | _columns(fit) | {"selected": fit is best} for fit in fits[region])
+        margins, best = fits[region]
+        yield from (row | _columns(fit) | {"selected": fit is best} for fit in margins)
 
 
 def _columns(margin: Margin) -> dict[str, object]:

@@ -16,13 +16,13 @@ Outcomes = tuple[list[Floats], Floats]
 
 class Dependence(Protocol):
     def outcomes(
-        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
+        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
     ) -> Outcomes: ...
 
 
 @dataclass(frozen=True)
 class PairDependence:
-    """One copula, or a weighted mixture of copulas, on a grid of cells."""
+    """One copula, or a weighted mixture of copulas, on a grid of bins."""
 
     weighted: Sequence[tuple[float, Copula]]
     swapped: bool = False
@@ -30,9 +30,9 @@ class PairDependence:
     _masses: dict[tuple[bytes, bytes], Floats] = field(default_factory=dict, repr=False)
 
     def outcomes(
-        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
+        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
     ) -> Outcomes:
-        first, second = cells
+        first, second = bins
         masses = self._joint(second, first).T if self.swapped else self._joint(first, second)
         return [first.values[:, None], second.values[None, :]], masses
 

@@ -1,112 +1,158 @@
-"""Records fitted afresh to observed series: trend, margins and dependence, as the stages do."""
+"""Fitting and selecting each region's model, with the steps that the stages take."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import UnpriceableError
-from cropcopula.copulas.fit import fit_batch
-from cropcopula.margins.fit import fit_margins, select_margin
-from cropcopula.margins.margin import Margin
-from cropcopula.models.assemble import (
-    completed,
-    is_swapped,
-    uniforms,
-    unjoined_records,
-    usable,
-    vine_joints,
-    with_selection,
-)
+from cropcopula.copulas.pairs import Member, Pair
+from cropcopula.copulas.selection import fit_and_select_copulas
+from cropcopula.margins.stage import fit_and_select_margins
 from cropcopula.models.dependence import pair_dependence
-from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModel, RegionModels
-from cropcopula.status import FITTED, OK
+from cropcopula.models.region_model import (
+    DependenceFit,
+    FittedSeries,
+    RegionModel,
+    RegionModels,
+    usable,
+)
+from cropcopula.models.vine import VINE, fit_vine
+from cropcopula.status import FITTED, OK, PERFECT
+from cropcopula.streams import stream
 from cropcopula.trends.detrend import detrend_regions
-from cropcopula.trends.panel import ByRegion, History
+from cropcopula.trends.panel import ByRegion, History, SeriesKey
 from cropcopula.trends.trend import forecast_widening
 
+DependenceFits = Mapping[str | None, list[DependenceFit]]
+"""By region."""
 
-def fit_risks(
+
+def fit_series(
     study: Study,
     names: Sequence[str],
-    observed: Mapping[tuple[str, str | None], History],
+    observed: Mapping[SeriesKey, History],
     rating_year: float | None,
 ) -> ByRegion[FittedSeries | str]:
-    """Each of the series `names`, in every region. All regions are fitted in one batch."""
-    risks: ByRegion[FittedSeries | str] = ByRegion()
+    """The trend and margins of each of `names` in every region, or the reason for having none."""
+    found: ByRegion[FittedSeries | str] = ByRegion()
     for name in names:
         series = study.series[name]
         given = {region: history for (of, region), history in observed.items() if of == name}
         for region, history in given.items():
-            risks[name, region] = f"only {len(history.values)} observations"
+            found[name, region] = f"only {len(history.values)} observations"
         given = {r: h for r, h in given.items() if len(h.values) >= study.min_observations}
         detrended = detrend_regions(given, series.trend, series.scaling, rating_year)
-        risks.update({(name, region): fit.status for region, fit in detrended.items()})
+        found.update({(name, region): fit.status for region, fit in detrended.items()})
         detrended = {region: fit for region, fit in detrended.items() if fit.status == OK}
-        fits = fit_series_margins(study, name, [fit.values for fit in detrended.values()])
+        fits = fit_and_select_margins(study, name, [fit.values for fit in detrended.values()])
         for (region, fit), margins in zip(detrended.items(), fits, strict=True):
-            risks[name, region] = FittedSeries(
+            found[name, region] = FittedSeries(
                 History(given[region].times, fit.values),
                 fit.level,
-                forecast_widening(series.trend, given[region].years, fit.rating_year),
+                forecast_widening(fit.trend.kind, given[region].years, fit.rating_year),
                 *margins,
             )
-    return risks
+    return found
 
 
-def fit_series_margins(
-    study: Study, name: str, samples: Sequence[Floats]
-) -> list[tuple[Sequence[Margin], Margin | None]]:
-    """For each restated sample of the series `name`, every margin and the selected one."""
-    series, select = study.series[name], study.select
-    fits = [fit_margins(samples, family, series.zeros) for family in series.margins]
-    return [
-        (margins, select_margin(margins, select.margin, select.boundary_margins))
-        for margins in zip(*fits, strict=True)
-    ]
-
-
-def fit_records(
-    study: Study, contract: ContractTerms, risks: ByRegion[FittedSeries | str], seed: int
+def fit_models(
+    study: Study,
+    contract: ContractTerms,
+    series: ByRegion[FittedSeries | str],
+    seed: int,
+    stored: DependenceFits | None = None,
 ) -> RegionModels:
-    """The copula with the lowest AIC is selected; Vuong's test is not run."""
-    records = unjoined_records(contract, risks, study.min_observations)
-    if len(contract.variables) != 2:
-        return completed(
-            contract, records, lambda region, record: vine_joints(study, record, seed, region)
-        )
-    joints = _pair_joints(study, usable(records), is_swapped(study, contract))
-    return completed(
-        contract, records, lambda region, _: with_selection(joints[region], lambda j: j.aic)
+    """Join the contract's series in every region, and select how they move together.
+
+    `contract` has been through `within`. Copulas that are `stored` are not fitted again.
+    """
+    models = {r: _unjoined(study, contract, series, r) for r in regions_of(contract, series)}
+    sound = usable(models)
+    if stored is not None or len(contract.variables) == 1:
+        fits = stored or {}
+    elif len(contract.variables) == 2:
+        fits = _copulas(study, sound, is_swapped(study, contract))
+    else:
+        fits = {region: _vines(study, model, seed, region) for region, model in sound.items()}
+    return models | {
+        region: model.joined(fits.get(region, ()), contract.price_volatility)
+        for region, model in sound.items()
+    }
+
+
+def regions_of(contract: ContractTerms, keys: Iterable[SeriesKey]) -> list[str | None]:
+    """Every region that any of the contract's series lists; [None] if none has regions."""
+    variables = contract.variables
+    named = [region for series, region in keys if series in variables and region]
+    return list(dict.fromkeys(named)) or [None]
+
+
+def is_swapped(study: Study, contract: ContractTerms) -> bool:
+    """Whether the contract lists the pair's y before its x."""
+    return study.pairs is not None and contract.variables == (study.pairs.y, study.pairs.x)
+
+
+def _unjoined(
+    study: Study, contract: ContractTerms, series: ByRegion[FittedSeries | str], region: str | None
+) -> RegionModel | str:
+    found = {name: series.find(name, region) or "no data" for name in contract.variables}
+    fitted = tuple(each for each in found.values() if isinstance(each, FittedSeries))
+    if len(fitted) < len(found):
+        return "; ".join(f"{name}: {why}" for name, why in found.items() if isinstance(why, str))
+    model = RegionModel(fitted, convention=study.pseudo_observations)
+    times, values = model.common
+    if len(times) < study.min_observations:
+        return f"only {len(times)} times in common; `min_observations` is {study.min_observations}"
+    if np.ptp(values, axis=1).min() == 0:
+        return "one series is constant over the times in common"
+    return model
+
+
+def _copulas(
+    study: Study, models: Mapping[str | None, RegionModel], swapped: bool
+) -> DependenceFits:
+    pairs = [_pair(region, model, swapped) for region, model in models.items()]
+    fits = {}
+    for pair, choice in fit_and_select_copulas(study, pairs, for_tables=False).items():
+        fits[pair.region_x] = [
+            DependenceFit(
+                family,
+                inference,
+                pair_dependence(scored.fit.copula, swapped) if scored else None,
+                scored.fit.aic if scored else np.nan,
+                scored is not None and scored is choice.selected,
+                status,
+            )
+            for family, inference, scored, status in choice.listing
+        ]
+    return fits
+
+
+def _pair(region: str | None, model: RegionModel, swapped: bool) -> Pair:
+    times, values = model.common
+    members = [Member(row, each.selected) for row, each in zip(values, model.series, strict=True)]
+    failure = next((each.failure for each in model.series if each.selected is None), OK)
+    x_steps, y_steps = np.sign(np.diff(values[:, np.argsort(values[0])]))
+    status = PERFECT if (x_steps == y_steps).all() or (x_steps == -y_steps).all() else OK
+    return Pair(
+        region, region, len(times), tuple(members[:: -1 if swapped else 1]), status, failure
     )
 
 
-def _pair_joints(
-    study: Study, records: Mapping[str | None, RegionModel], swapped: bool
-) -> dict[str | None, list[DependenceFit]]:
-    joints: dict[str | None, list[DependenceFit]] = defaultdict(list)
+def _vines(study: Study, model: RegionModel, seed: int, region: str | None) -> list[DependenceFit]:
+    """A vine for each inference. The one on fitted margins is selected where there is one."""
+    fits = []
     for inference in study.inference:
-        by_length: dict[int, dict[str | None, Floats]] = defaultdict(dict)
-        for region, record in records.items():
-            try:
-                points = uniforms(record, inference, study.pseudo_observations)
-            except UnpriceableError as reason:
-                joints[region] += [
-                    DependenceFit(f, inference, None, status=str(reason)) for f in study.copulas
-                ]
-            else:
-                by_length[points.shape[1]][region] = points[::-1] if swapped else points
-        for batch in by_length.values():
-            u, v = np.stack(list(batch.values()), axis=1)
-            for family in study.copulas:
-                fits = fit_batch(u, v, family, study.t_df)
-                for at, region in enumerate(batch):
-                    fit = fits.one(at, u[at], v[at])
-                    copula = pair_dependence(fit.copula, swapped) if fit.status in FITTED else None
-                    joints[region].append(
-                        DependenceFit(family, inference, copula, fit.aic, status=fit.status)
-                    )
-    return joints
+        sobol_seed = int(stream(seed, VINE, region, inference).integers(2**32))
+        try:
+            vine = fit_vine(model.uniforms(inference), sobol_seed)
+        except UnpriceableError as reason:
+            fits.append(DependenceFit(VINE, inference, None, status=str(reason)))
+        else:
+            fits.append(DependenceFit(VINE, inference, vine))
+    fitted = [fit for fit in fits if fit.status in FITTED]
+    best = min(fitted, key=lambda fit: fit.inference != "parametric", default=None)
+    return [replace(fit, selected=fit is best) for fit in fits]

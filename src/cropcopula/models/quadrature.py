@@ -1,4 +1,4 @@
-"""A margin cut into cells of probability, each stood for by one value."""
+"""A margin cut into bins of probability, each stood for by one value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from cropcopula.arrays import Floats
 
-# In normal scores. The two cells beyond it hold a probability of 2e-8 each.
+# In normal scores. The two bins beyond it hold a probability of 2e-8 each.
 REACH = 5.5
 
 
@@ -31,7 +31,7 @@ class Bins:
     edges: Floats
     """Probabilities from 0 to 1."""
     nodes: Floats
-    """A probability inside each cell."""
+    """A probability inside each bin."""
     values: Floats
     """The margin's quantile there."""
 
@@ -41,7 +41,7 @@ class Bins:
 
 
 def cut(margin: Distribution, resolution: int, kinks: Sequence[float] = ()) -> Bins:
-    """Cells that are narrow in the tails, and that no jump of the margin or kink falls inside."""
+    """Bins that are narrow in the tails, and that no jump of the margin or kink falls inside."""
     edges, nodes = _even_in_normal_scores(resolution)
     breaks = np.append(margin.jumps, margin.cdf(kinks)) if len(kinks) else margin.jumps
     if len(breaks):

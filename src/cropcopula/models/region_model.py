@@ -1,13 +1,15 @@
-"""Everything that is known about a contract's series in one region."""
+"""A region's model: all that was fitted to a contract's series there, and what was selected."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cropcopula.arrays import Floats
+from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.schedule import SeriesOutlook, UnpriceableError
+from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.margins.fit import fit_margin
 from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import PairDependence
@@ -35,7 +37,12 @@ class FittedSeries:
     def empirical(self) -> Margin:
         return self.imposed or fit_margin(self.history.values, "empirical")
 
-    def basis(self, mean: float | None = None) -> SeriesOutlook:
+    @property
+    def failure(self) -> str:
+        reasons = "; ".join(dict.fromkeys(margin.status for margin in self.margins))
+        return f"no margin could be fitted: {reasons}"
+
+    def outlook(self, mean: float | None = None) -> SeriesOutlook:
         values = self.history.values
         return SeriesOutlook(float(values.mean()) if mean is None else mean, self.level, values)
 
@@ -43,8 +50,7 @@ class FittedSeries:
         if inference == "ranks":
             return self.empirical
         if self.selected is None:
-            reasons = "; ".join(dict.fromkeys(margin.status for margin in self.margins))
-            raise UnpriceableError(f"no margin could be fitted: {reasons}")
+            raise UnpriceableError(self.failure)
         return self.selected
 
     def with_volatility(self, volatility: float) -> "FittedSeries":
@@ -56,7 +62,7 @@ class FittedSeries:
 
 @dataclass(frozen=True)
 class DependenceFit:
-    """One model of how the series move together."""
+    """One fit of how the series move together."""
 
     family: str
     inference: str
@@ -69,16 +75,35 @@ class DependenceFit:
 
 @dataclass(frozen=True)
 class RegionModel:
-    risks: tuple[FittedSeries, ...]
+    series: tuple[FittedSeries, ...]
     """In the order of the contract's `variables`."""
-    joints: Sequence[DependenceFit] = ()
+    dependence_fits: Sequence[DependenceFit] = ()
     """Empty for a contract on one series."""
+    convention: PseudoObservations = "rank/(n+1)"
 
     @cached_property
     def common(self) -> tuple[np.ndarray, Floats]:
         """The times that every series has, and one row of values for each series."""
-        return overlap([risk.history for risk in self.risks])
+        return overlap([series.history for series in self.series])
+
+    def uniforms(self, inference: str) -> Floats:
+        """What a copula is fitted to: one row for each series, over the times in common."""
+        values = self.common[1]
+        if inference == "ranks":
+            return pseudo_observations(values, self.convention)
+        margins = [series.margin_for(inference) for series in self.series]
+        return np.array([margin.uniforms(row) for margin, row in zip(margins, values, strict=True)])
+
+    def joined(self, fits: Sequence[DependenceFit], volatility: float | None) -> "RegionModel":
+        """The dependence is fitted to the data, so a contract's volatility is imposed after it."""
+        *others, last = self.series
+        series = (*others, last.with_volatility(volatility) if volatility else last)
+        return replace(self, series=series, dependence_fits=fits)
 
 
 RegionModels = dict[str | None, RegionModel | str]
-"""By region; text is the reason why a region has no record."""
+"""By region; text is the reason why a region has no model."""
+
+
+def usable(models: Mapping[str | None, RegionModel | str]) -> dict[str | None, RegionModel]:
+    return {region: model for region, model in models.items() if isinstance(model, RegionModel)}

@@ -1,6 +1,6 @@
 """The settings that a rule must declare in order to price."""
 
-RECORD_KEYS = (
+PRICING_KEYS = (
     "contracts",
     "series.relative_to",
     "min_observations",
@@ -12,7 +12,7 @@ RECORD_KEYS = (
 """For rates from stored fits."""
 
 REFIT_KEYS = (
-    *RECORD_KEYS,
+    *PRICING_KEYS,
     "series.trend",
     "series.scaling",
     "series.margins",

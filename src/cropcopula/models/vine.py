@@ -11,7 +11,8 @@ from cropcopula.models.dependence import Outcomes
 from cropcopula.models.quadrature import Bins, Distribution
 
 # Each doubling of the resolution takes four times the points, as it does on a pair's grid.
-POINTS_PER_CELL = 4
+POINTS_PER_BIN = 4
+VINE = "vine"
 INSIDE = 1e-10
 FAMILIES = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
 
@@ -24,10 +25,10 @@ class VineDependence:
     _uniforms: dict[int, Floats] = field(default_factory=dict, repr=False)
 
     def outcomes(
-        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
+        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
     ) -> Outcomes:
         if resolution not in self._uniforms:
-            self._uniforms[resolution] = self._sample(len(margins), POINTS_PER_CELL * resolution**2)
+            self._uniforms[resolution] = self._sample(len(margins), POINTS_PER_BIN * resolution**2)
         uniforms = self._uniforms[resolution]
         values = [margin.ppf(u) for margin, u in zip(margins, uniforms.T, strict=True)]
         return values, np.full(len(uniforms), 1 / len(uniforms))

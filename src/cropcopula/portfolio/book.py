@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
-from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
@@ -43,27 +42,23 @@ class Book:
 
 def write_book(
     contract: PayoutContract,
-    records: RegionModels,
+    models: RegionModels,
     exposures: Mapping[str | None, Exposure],
     in_units: bool,
-    convention: PseudoObservations,
 ) -> Book:
     """Regions are taken in the order of their ids, so that the config's order changes nothing."""
     rows: dict[str | None, dict[str, object]] = {}
     policies: dict[str | None, Policy] = {}
-    for region in tracked(sorted({*records, *exposures}, key=str), "rating the book"):
+    for region in tracked(sorted({*models, *exposures}, key=str), "rating the book"):
         value, time = exposures.get(region, Exposure(np.nan))
         row = rows[region] = {"region": region, "exposure": value, "exposure_time": time}
         try:
-            record = records.get(region, "it is not a region of the study")
-            if isinstance(record, str):
-                raise UnpriceableError(record)
-            policy = policy_of(contract, record, convention)
+            policy = policy_of(contract, models.get(region, "it is not a region of the study"))
         except UnpriceableError as reason:
             row["status"] = f"no rate: {reason}"
             continue
-        row |= {"model": policy.model.name, "pure_rate": policy.pure_rate}
-        row["status"] = policy.model.status if value > 0 else "no exposure"
+        row |= {"model": policy.candidate.name, "pure_rate": policy.pure_rate}
+        row["status"] = policy.candidate.status if value > 0 else "no exposure"
         if value > 0:
             policies[region] = policy
     _report_left_out({r: row["status"] for r, row in rows.items() if r not in policies}, policies)

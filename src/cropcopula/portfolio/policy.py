@@ -11,22 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.payout import PayoutContract
-from cropcopula.contracts.schedule import UnpriceableError
-from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.ranks import pseudo_observations
-from cropcopula.models.assemble import uniforms
+from cropcopula.models.candidates import BURN, Candidate
 from cropcopula.models.dependence import PairDependence
 from cropcopula.models.region_model import RegionModel
-from cropcopula.rating.candidates import (
-    Candidate,
-    burn_cover,
-    fitted_models,
-    model_rates,
-    own_cover,
-)
-from cropcopula.status import FITTED
+from cropcopula.rating.rates import price
 from cropcopula.trends.panel import History, overlap
 
 # A vine's Sobol points at this resolution fill a square of LATTICE × LATTICE.
@@ -38,7 +28,7 @@ Payout = Callable[..., Floats]
 
 @dataclass(frozen=True)
 class Policy:
-    model: Candidate
+    candidate: Candidate
     pure_rate: float
     liability: float
     """Of one unit, such as an acre."""
@@ -49,66 +39,58 @@ class Policy:
     past_losses: History
 
 
-def policy_of(
-    contract: PayoutContract, record: RegionModel, convention: PseudoObservations
-) -> Policy:
-    """Under the region's selected model. `contract` has one coverage level."""
-    models = fitted_models(record)
-    model = next((m for m in models if m.selected), None)
-    if model is None:
-        reasons = dict.fromkeys(m.status for m in models if m.status not in FITTED)
-        raise UnpriceableError("; ".join(["no model is selected", *reasons]))
-    rates, cover = model_rates(contract, record, model), own_cover(contract, record, model)
+def policy_of(contract: PayoutContract, model: RegionModel | str) -> Policy:
+    """Under the region's selected candidate. `contract` has one coverage level."""
+    priced = price(contract, model)
+    candidate, rates = priced.candidate, priced.required()
+    schedule, historical = (
+        rates.schedule,
+        price(contract, model, Candidate(BURN)).required().schedule,
+    )
+    assert isinstance(model, RegionModel) and schedule and historical
 
     def paid(*values: Floats) -> Floats:
-        return contract.discount * cover.payout(*values)[..., 0]
+        return contract.discount * schedule.payout(*values)[..., 0]
 
-    if len(record.risks) == 1:
-        loss, drivers = _alone(record, model, paid)
-    elif isinstance(model.dependence, PairDependence):
-        loss, drivers = _given_a_price(record, model, paid, convention)
+    if len(model.series) == 1:
+        loss, drivers = _alone(model, candidate, paid)
+    elif isinstance(candidate.dependence, PairDependence):
+        loss, drivers = _given_a_price(model, candidate, paid)
     else:
-        loss, drivers = _given_price_factors(record, model, paid)
-    times, values = record.common
-    burn = contract.discount * burn_cover(contract, record).payout(*values)[:, 0]
-    return Policy(model, rates.pure[0], rates.liability[0], loss, drivers, History(times, burn))
+        loss, drivers = _given_price_factors(model, candidate, paid)
+    times, values = model.common
+    burn = contract.discount * historical.payout(*values)[:, 0]
+    return Policy(candidate, rates.pure[0], rates.liability[0], loss, drivers, History(times, burn))
 
 
-def _alone(record: RegionModel, model: Candidate, paid: Payout) -> tuple[Payout, list[History]]:
-    return lambda u: paid(model.margins[0].ppf(u)), [record.risks[0].history]
+def _alone(model: RegionModel, candidate: Candidate, paid: Payout) -> tuple[Payout, list[History]]:
+    return lambda u: paid(candidate.margins[0].ppf(u)), [model.series[0].history]
 
 
 def _given_a_price(
-    record: RegionModel, model: Candidate, paid: Payout, convention: PseudoObservations
+    model: RegionModel, candidate: Candidate, paid: Payout
 ) -> tuple[Payout, list[History]]:
-    assert isinstance(model.dependence, PairDependence) and model.inference
-    ((_, copula),) = model.dependence.weighted
-    price_first = copula if model.dependence.swapped else _transposed(copula)
-    yield_margin, price_margin = model.margins
+    assert isinstance(candidate.dependence, PairDependence) and candidate.inference
+    ((_, copula),) = candidate.dependence.weighted
+    price_first = copula if candidate.dependence.swapped else copula.transposed
+    yield_margin, price_margin = candidate.margins
 
-    def loss(price: Floats, surprise: Floats) -> Floats:
-        harvest = price_first.conditional_quantile(price, surprise)
-        return paid(yield_margin.ppf(harvest), price_margin.ppf(price))
+    def loss(price_rank: Floats, surprise: Floats) -> Floats:
+        harvest = price_first.conditional_quantile(price_rank, surprise)
+        return paid(yield_margin.ppf(harvest), price_margin.ppf(price_rank))
 
-    yields, prices = uniforms(record, model.inference, convention)
-    surprises = History(record.common[0], price_first.conditional_cdf(prices, yields))
-    return loss, [record.risks[1].history, surprises]
-
-
-def _transposed(copula: Copula) -> Copula:
-    """The copula of (V, U). Every family is symmetric in u and v before it is rotated."""
-    base, _, degrees = copula.family.rpartition("_")
-    opposite = {"90": "270", "270": "90"}.get(degrees)
-    return Copula(f"{base}_{opposite}", copula.parameter, copula.df) if opposite else copula
+    yields, prices = model.uniforms(candidate.inference)
+    surprises = History(model.common[0], price_first.conditional_cdf(prices, yields))
+    return loss, [model.series[1].history, surprises]
 
 
 def _given_price_factors(
-    record: RegionModel, model: Candidate, paid: Payout
+    model: RegionModel, candidate: Candidate, paid: Payout
 ) -> tuple[Payout, list[History]]:
     """A vine need not give the yield's distribution at a price, so its points are sorted into
     rows by the product of the prices, and along each row by yield."""
-    assert model.dependence
-    values, _ = model.dependence.outcomes(model.margins, (), VINE_RESOLUTION)
+    assert candidate.dependence
+    values, _ = candidate.dependence.outcomes(candidate.margins, (), VINE_RESOLUTION)
     rows = np.argsort(np.prod(values[1:], axis=0), kind="stable").reshape(LATTICE, -1)
     rows = np.take_along_axis(rows, np.argsort(values[0][rows], axis=1, kind="stable"), axis=1)
     losses = paid(*values)[rows].astype(np.float32)
@@ -116,9 +98,9 @@ def _given_price_factors(
     def place(u: Floats) -> np.ndarray:
         return np.minimum((u * LATTICE).astype(int), LATTICE - 1)
 
-    price_times, factors = overlap([risk.history for risk in record.risks[1:]])
+    price_times, factors = overlap([series.history for series in model.series[1:]])
     prices = factors.prod(axis=0)
-    times, (yields, *_) = record.common
+    times, (yields, *_) = model.common
     past_rows = rows[place(pseudo_observations(prices)[np.searchsorted(price_times, times)])]
     surprises = (values[0][past_rows] <= yields[:, None]).mean(axis=1)
     return (

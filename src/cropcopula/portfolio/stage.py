@@ -11,8 +11,15 @@ from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.models.stored import StoredFits
-from cropcopula.portfolio import rows
 from cropcopula.portfolio.book import Book, Exposure, write_book
+from cropcopula.portfolio.loss_summaries import (
+    Row,
+    exceedance_rows,
+    layer_rows,
+    spread_row,
+    summary_row,
+    tail_rows,
+)
 from cropcopula.portfolio.losses import Losses, past_of, simulate
 from cropcopula.portfolio.tables import (
     EXCEEDANCE,
@@ -29,7 +36,7 @@ logger = logging.getLogger(__name__)
 
 SHORTEST_HISTORY = 5
 BY_MODEL = (PORTFOLIO, EXCEEDANCE, LAYERS, TAIL_SHARES)
-Rows = Mapping[str, Iterable[rows.Row]]
+Rows = Mapping[str, Iterable[Row]]
 """By the name of their table."""
 
 
@@ -43,11 +50,11 @@ def simulate_study(
     assert isinstance(contract, PayoutContract)
     if settings.coverage is not None:
         contract = contract.model_copy(update={"coverage": [settings.coverage]})
-    records = fits.records(study, contract, seed)
+    models = fits.models(study, contract, seed)
     if exposures is None:
-        exposures = dict.fromkeys(records, Exposure(1.0))
+        exposures = dict.fromkeys(models, Exposure(1.0))
     in_units = settings.exposures is not None and settings.exposures.measure == "units"
-    book = write_book(contract, records, exposures, in_units, study.pseudo_observations)
+    book = write_book(contract, models, exposures, in_units)
     tables = book_tables(book, settings, seed)
     terms = {"contract": settings.contract, "coverage": contract.coverages[0]}
     return tables | {PORTFOLIO.name: tables[PORTFOLIO.name].assign(**terms)}
@@ -63,10 +70,10 @@ def book_tables(book: Book, settings: Portfolio, seed: int) -> dict[str, pd.Data
         except UnpriceableError as reason:
             found[model] = {PORTFOLIO.name: [{"status": str(reason)}]}
             continue
-        spread: rows.Row = {}
+        spread: Row = {}
         if history:
             rng = stream(seed, "portfolio", model, "spread")
-            spread = rows.spread_row(losses.total, history.total, settings.spread_level, rng)
+            spread = spread_row(losses.total, history.total, settings.spread_level, rng)
         if spread.get("flagged") and model != "independence":
             logger.warning("The %s model %s the historical book's spread.", model, spread["spread"])
         found[model] = _rows(losses, book, settings, spread)
@@ -92,13 +99,17 @@ def book_tables(book: Book, settings: Portfolio, seed: int) -> dict[str, pd.Data
 
 
 def _rows(
-    losses: Losses, book: Book, settings: Portfolio, spread: rows.Row, every_year: bool = False
+    losses: Losses,
+    book: Book,
+    settings: Portfolio,
+    spread: Row,
+    every_year: bool = False,
 ) -> Rows:
     descending = np.sort(losses.total)[::-1]
-    summary = {"n": len(descending), "note": losses.note} | rows.summary_row(descending) | spread
+    summary = {"n": len(descending), "note": losses.note} | summary_row(descending) | spread
     return {
         PORTFOLIO.name: [summary],
-        EXCEEDANCE.name: list(rows.exceedance_rows(descending, every_year)),
-        LAYERS.name: list(rows.layer_rows(descending, settings, book.premium)),
-        TAIL_SHARES.name: list(rows.tail_rows(losses, book.regions)),
+        EXCEEDANCE.name: list(exceedance_rows(descending, every_year)),
+        LAYERS.name: list(layer_rows(descending, settings, book.premium)),
+        TAIL_SHARES.name: list(tail_rows(losses, book.regions)),
     }

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
+from cropcopula.tuned import HALF_WEIGHT_BOUNDS
 
 Neighbours = Mapping[str | None, list[str]]
-# A few regions say little about how alike they are, so the estimate is kept within these years.
-HALF_WEIGHT_BOUNDS = (1.0, 60.0)
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class _Pool:
         )
 
     def mean(self, values: Floats) -> Floats:
-        """For each region, its lenders' rows averaged by their years. NaN cells are skipped."""
+        """For each region, its lenders' rows averaged by their years. NaN entries are skipped."""
         weights = self.years[:, None] * ~np.isnan(values)
         terms = np.array([weights * np.nan_to_num(values), weights])
         sums = terms.sum(axis=1, keepdims=True) - terms

@@ -12,12 +12,13 @@ from cropcopula.models.quadrature import Distribution, cut
 from cropcopula.rating.precision import allowed_error
 
 RESOLUTIONS = (32, 64, 128, 256, 512, 1024)
-# Enough where the rate is one draw of a bootstrap or one year of a backtest.
+# Enough where the rate is one draw of a bootstrap.
 COARSE = 64
 # Refinement goes on to this share of the promised error, as the error is itself an estimate.
 AIM = 0.5
-# One series costs so little that it gets many more cells.
+# One series costs so little that it gets many more bins.
 FINER_FOR_ONE_SERIES = 4
+BINS_FOR_A_MEAN = 1024
 
 
 @dataclass(frozen=True)
@@ -27,29 +28,33 @@ class Rates:
     pure: Floats
     error: Floats
     liability: Floats
-    expected: float = np.nan
+    schedule: Schedule | None = None
+    """The terms that were priced, for a contract that has a payout."""
 
     @property
     def precise(self) -> Booleans:
         return self.error <= allowed_error(self.pure)
 
 
-def mean_of(margin: Distribution, resolution: int) -> float:
+def mean_of(margin: Distribution) -> float:
     """The mean of a yield or price, which cannot be negative."""
-    cells = cut(margin, FINER_FOR_ONE_SERIES * resolution)
-    return float(cells.masses @ np.maximum(cells.values, 0.0))
+    bins = cut(margin, BINS_FOR_A_MEAN)
+    return float(bins.masses @ np.maximum(bins.values, 0.0))
 
 
 def expected_payout(
-    cover: Schedule, margins: Sequence[Distribution], dependence: Dependence | None, resolution: int
+    schedule: Schedule,
+    margins: Sequence[Distribution],
+    dependence: Dependence | None,
+    resolution: int,
 ) -> Floats:
     """As a share of liability, for each coverage level."""
     if dependence is None:
-        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, cover.kinks)
-        return alone.masses @ cover.payout(alone.values)
-    cells = [cut(margin, resolution) for margin in margins]
-    outcomes, masses = dependence.outcomes(margins, cells, resolution)
-    return np.maximum(np.tensordot(masses, cover.payout(*outcomes), masses.ndim), 0.0)
+        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, schedule.kinks)
+        return alone.masses @ schedule.payout(alone.values)
+    bins = [cut(margin, resolution) for margin in margins]
+    outcomes, masses = dependence.outcomes(margins, bins, resolution)
+    return np.maximum(np.tensordot(masses, schedule.payout(*outcomes), masses.ndim), 0.0)
 
 
 def refined(at: Callable[[int], Floats], exact: bool = True) -> tuple[Floats, Floats]:

@@ -1,88 +1,118 @@
-"""A contract's rates in one region, model by model."""
+"""A contract's rates in one region. Every rate of a fitted model comes from `price`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
-from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.quartile_bands import Bands, QuartileBands
-from cropcopula.contracts.schedule import UnpriceableError
-from cropcopula.models.assemble import uniforms
-from cropcopula.models.dependence import PairDependence
-from cropcopula.models.region_model import RegionModel
-from cropcopula.rating.candidates import (
+from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.models.candidates import (
+    BIVARIATE_NORMAL,
     BURN,
     Candidate,
-    burn_rates,
-    fitted_models,
-    independence_models,
-    model_rates,
-    normal_model,
+    fitted_candidates,
+    independent_candidates,
+    normal_candidate,
+    selected_candidate,
 )
-from cropcopula.rating.integrate import Rates
+from cropcopula.models.dependence import PairDependence
+from cropcopula.models.region_model import RegionModel
+from cropcopula.rating.integrate import Rates, expected_payout, mean_of, refined
 from cropcopula.status import FITTED
 
 
 @dataclass(frozen=True)
 class Priced:
-    """A model with its rates, or with None and the reason as its status."""
+    """A candidate with its rates, or with None and the reason as its status."""
 
-    model: Candidate
+    candidate: Candidate
     rates: Rates | None
     status: str
 
-
-def priced(model: Candidate, compute: Callable[[], Rates]) -> Priced:
-    try:
-        return Priced(model, compute(), model.status)
-    except UnpriceableError as reason:
-        return Priced(model, None, str(reason))
+    def required(self) -> Rates:
+        if self.rates is None:
+            raise UnpriceableError(self.status)
+        return self.rates
 
 
-def price_model(
+def price(
     contract: ContractTerms,
-    record: RegionModel,
-    model: Candidate,
-    convention: PseudoObservations,
+    model: RegionModel | str,
+    candidate: Candidate | None = None,
     exact: bool = True,
+    schedule: Schedule | None = None,
 ) -> Priced:
-    """Any type of contract under one fitted model."""
+    """By default under the selected candidate, on terms that refer to that candidate's means."""
+    candidate = candidate or selected_candidate(model)
+    if isinstance(model, str) or candidate.status not in FITTED:
+        return Priced(candidate, None, model if isinstance(model, str) else candidate.status)
+    try:
+        if isinstance(contract, QuartileBands):
+            rates = _band_total(contract, bands_of(contract, model, candidate))
+        else:
+            assert isinstance(contract, PayoutContract)
+            schedule = schedule or _own_schedule(contract, model, candidate)
+            rates = discounted(contract, schedule, *_payout(schedule, model, candidate, exact))
+    except UnpriceableError as reason:
+        return Priced(candidate, None, str(reason))
+    return Priced(candidate, rates, candidate.status)
+
+
+def price_region(contract: ContractTerms, model: RegionModel | str) -> Iterator[Priced]:
+    """Every fitted candidate, then the baselines that apply."""
+    if isinstance(model, str):
+        yield price(contract, model)
+        return
+    candidates = fitted_candidates(model)
     if isinstance(contract, PayoutContract):
-        return priced(model, partial(model_rates, contract, record, model, exact=exact))
-    assert isinstance(contract, QuartileBands)
-    return priced(model, partial(_band_total, contract, record, model, convention))
+        if len(model.series) > 1:
+            candidates += [*independent_candidates(model), normal_candidate(model)]
+        candidates.append(Candidate(BURN))
+    yield from (price(contract, model, candidate) for candidate in candidates)
 
 
-def price_region(
-    contract: ContractTerms, record: RegionModel, convention: PseudoObservations
-) -> Iterator[Priced]:
-    """Every fitted model, then the baselines that apply."""
-    for model in fitted_models(record):
-        yield price_model(contract, record, model, convention)
-    if isinstance(contract, PayoutContract):
-        if len(record.risks) > 1:
-            for model in (*independence_models(record), normal_model(record)):
-                yield price_model(contract, record, model, convention)
-        yield priced(Candidate(BURN, None), partial(burn_rates, contract, record))
+def historical_schedule(contract: PayoutContract, model: RegionModel) -> Schedule:
+    """The terms with each series expected at the mean of its whole restated history."""
+    return contract.schedule([series.outlook() for series in model.series])
 
 
-def bands_of(
-    contract: QuartileBands, record: RegionModel, model: Candidate, convention: PseudoObservations
-) -> Bands:
-    if model.status not in FITTED:
-        raise UnpriceableError(model.status)
-    assert isinstance(model.dependence, PairDependence) and model.inference
-    scores = model.dependence.cdf(*uniforms(record, model.inference, convention))
-    return contract.bands(record.common[1][0], scores)
-
-
-def _band_total(
-    contract: QuartileBands, record: RegionModel, model: Candidate, convention: PseudoObservations
+def discounted(
+    contract: PayoutContract, schedule: Schedule, payout: Floats, error: Floats
 ) -> Rates:
-    bands = bands_of(contract, record, model, convention)
+    discount = contract.discount
+    return Rates(discount * payout, discount * error, schedule.liability, schedule)
+
+
+def bands_of(contract: QuartileBands, model: RegionModel, candidate: Candidate) -> Bands:
+    assert isinstance(candidate.dependence, PairDependence) and candidate.inference
+    scores = candidate.dependence.cdf(*model.uniforms(candidate.inference))
+    return contract.bands(model.common[1][0], scores)
+
+
+def _own_schedule(contract: PayoutContract, model: RegionModel, candidate: Candidate) -> Schedule:
+    """The baselines expect each series at its mean over the times that all have."""
+    if candidate.name in (BURN, BIVARIATE_NORMAL):
+        means = np.maximum(model.common[1], 0.0).mean(axis=1).tolist()
+    else:
+        means = [mean_of(margin) for margin in candidate.margins]
+    return contract.schedule([s.outlook(mean) for s, mean in zip(model.series, means, strict=True)])
+
+
+def _payout(
+    schedule: Schedule, model: RegionModel, candidate: Candidate, exact: bool
+) -> tuple[Floats, Floats]:
+    """The expected payout and its numerical error."""
+    if candidate.name == BURN:
+        payout = schedule.payout(*model.common[1]).mean(axis=0)
+        return payout, np.zeros_like(payout)
+    margins, dependence = candidate.margins, candidate.dependence
+    return refined(lambda size: expected_payout(schedule, margins, dependence, size), exact)
+
+
+def _band_total(contract: QuartileBands, bands: Bands) -> Rates:
     total = contract.band_rates(bands.observation_share, bands.loss_share).sum(keepdims=True)
     return Rates(total, np.zeros(1), np.array([contract.sum_insured or 1.0]))

@@ -10,18 +10,17 @@ from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.quartile_bands import QuartileBands
 from cropcopula.errors import InputError
+from cropcopula.models.candidates import Candidate
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
-from cropcopula.rating import rows
-from cropcopula.rating.candidates import Candidate
 from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.premium_rows import Row, band_rows, component_rows, premium_rows, vine_rows
 from cropcopula.rating.rates import Priced, bands_of, price_region
 from cropcopula.rating.recommended import Recommended, recommend
 from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, TABLES, VINES
 
-NO_MODEL = "none"
-Addressed = tuple[str, Iterable[rows.Row]]
+Addressed = tuple[str, Iterable[Row]]
 """A table's name, and rows for it."""
 
 
@@ -29,15 +28,15 @@ def price_study(
     study: Study, fits: StoredFits, neighbours: Neighbours, seed: int
 ) -> dict[str, pd.DataFrame]:
     """Every pricing table, by name. A region without a rate has rows that say why."""
-    found: dict[str, list[rows.Row]] = defaultdict(list)
+    found: dict[str, list[Row]] = defaultdict(list)
     for name, terms in study.contracts.items():
         contract = terms.within(study)
-        records = fits.records(study, contract, seed)
+        models = fits.models(study, contract, seed)
         recommended = {}
         if study.recommended and isinstance(contract, PayoutContract):
-            recommended = recommend(contract, records, neighbours, study.recommended)
-        for region, record in tracked(records.items(), f"pricing {name}"):
-            addressed = list(_model_rows(study, contract, record))
+            recommended = recommend(contract, models, neighbours, study.recommended)
+        for region, model in tracked(models.items(), f"pricing {name}"):
+            addressed = list(_model_rows(contract, model))
             if region in recommended:
                 addressed += _recommended_rows(contract, recommended[region])
             for table, new in addressed:
@@ -56,30 +55,27 @@ def with_intervals(premiums: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFr
     return bare.merge(bounds, on=keys, how="left", validate="one_to_one")
 
 
-def _model_rows(
-    study: Study, contract: ContractTerms, record: RegionModel | str
-) -> Iterator[Addressed]:
-    if isinstance(record, str):
-        yield (
-            PREMIUMS.name,
-            rows.premium_rows(contract, Priced(Candidate(NO_MODEL, None), None, record)),
-        )
-        return
-    yield VINES.name, rows.vine_rows(contract, record)
-    for priced in price_region(contract, record, study.pseudo_observations):
-        yield PREMIUMS.name, rows.premium_rows(contract, priced)
+def _model_rows(contract: ContractTerms, model: RegionModel | str) -> Iterator[Addressed]:
+    if isinstance(model, RegionModel):
+        yield VINES.name, vine_rows(contract, model)
+    for priced in price_region(contract, model):
+        yield PREMIUMS.name, premium_rows(contract, priced)
         if priced.rates and isinstance(contract, QuartileBands):
-            bands = bands_of(contract, record, priced.model, study.pseudo_observations)
-            yield BANDS.name, rows.band_rows(contract, priced.model, bands)
+            assert isinstance(model, RegionModel)
+            bands = bands_of(contract, model, priced.candidate)
+            yield BANDS.name, band_rows(contract, priced.candidate, bands)
 
 
 def _recommended_rows(contract: ContractTerms, found: Recommended | str) -> Iterator[Addressed]:
-    model = Candidate(RECOMMENDED, None)
+    candidate = Candidate(RECOMMENDED, None)
     if isinstance(found, str):
-        yield PREMIUMS.name, rows.premium_rows(contract, Priced(model, None, found))
+        yield PREMIUMS.name, premium_rows(contract, Priced(candidate, None, found))
     else:
-        yield PREMIUMS.name, rows.premium_rows(contract, Priced(model, found.rates, model.status))
-        yield RECOMMENDATION.name, rows.part_rows(contract, found.parts)
+        yield (
+            PREMIUMS.name,
+            premium_rows(contract, Priced(candidate, found.rates, candidate.status)),
+        )
+        yield RECOMMENDATION.name, component_rows(contract, found.components)
 
 
 def _refuse_a_contract_without_rates(premiums: pd.DataFrame) -> None:

@@ -5,11 +5,9 @@ from scipy.stats import kendalltau, spearmanr
 
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.status import OK
+from cropcopula.status import OK, PERFECT
 from cropcopula.trends.panel import History, histories, overlap, statuses_by_region
 from cropcopula.trends.tables import PAIRS
-
-PERFECT = "the pair is perfectly dependent, so no copula has a finite fit; is one a copy?"
 
 
 def associate_pairs(

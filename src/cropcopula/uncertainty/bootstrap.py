@@ -8,9 +8,8 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.models.assemble import regions_of
 from cropcopula.models.dependence import Outcomes
-from cropcopula.models.fit import fit_records
+from cropcopula.models.fit import fit_models, regions_of
 from cropcopula.models.quadrature import Bins, Distribution
 from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
 from cropcopula.models.vine import VineDependence
@@ -23,7 +22,7 @@ from cropcopula.uncertainty.sharding import BLOCK
 from cropcopula.uncertainty.tables import REPLICATE_RATES
 
 # Enough to fit in batches, and few enough to hold in memory.
-RECORDS_AT_ONCE = 1000
+MODELS_AT_ONCE = 1000
 # The overlap of series with unequal years varies a little from one replicate to the next.
 FEWEST_IN_COMMON = 5
 
@@ -37,24 +36,24 @@ def replicate_rates(
         name: Resampler(study, name, {r: h for (of, r), h in observed.items() if of == name}, seed)
         for name in dict.fromkeys(name for c in contracts.values() for name in c.variables)
     }
-    size = BLOCK * max(RECORDS_AT_ONCE // BLOCK // len({region for _, region in observed}), 1)
+    size = BLOCK * max(MODELS_AT_ONCE // BLOCK // len({region for _, region in observed}), 1)
     batches = [numbers[first : first + size] for first in range(0, len(numbers), size)]
     frames = []
     for batch in tracked(batches, "batches of replicates"):
-        risks = {name: resampler.risks(batch) for name, resampler in resamplers.items()}
+        fits = {name: resampler.fitted(batch) for name, resampler in resamplers.items()}
         for name, contract in contracts.items():
             regions = regions_of(contract, observed)
-            records = _records(study, contract, regions, risks, batch, seed)
-            rows = [(name, *row) for row in _rows(study, contract, records, neighbours)]
+            models = _models(study, contract, regions, fits, batch, seed)
+            rows = [(name, *row) for row in _rows(study, contract, models, neighbours)]
             frames.append(pd.DataFrame(rows, columns=REPLICATE_RATES.column_names))
     return pd.concat(frames) if frames else pd.DataFrame(columns=REPLICATE_RATES.column_names)
 
 
-def _records(
+def _models(
     study: Study,
     contract: ContractTerms,
     regions: Sequence[str | None],
-    risks: Mapping[str, Mapping[Replicate, FittedSeries | str]],
+    fits: Mapping[str, Mapping[Replicate, FittedSeries | str]],
     numbers: Sequence[int],
     seed: int,
 ) -> dict[int, RegionModels]:
@@ -63,43 +62,43 @@ def _records(
     batch: ByRegion[FittedSeries | str] = ByRegion()
     for (number, region), key in keys.items():
         for name in contract.variables:
-            everywhere = risks[name].get((number, None), "no data")
-            batch[name, key] = risks[name].get((number, region), everywhere)
+            everywhere = fits[name].get((number, None), "no data")
+            batch[name, key] = fits[name].get((number, region), everywhere)
     lenient = study.model_copy(update={"min_observations": FEWEST_IN_COMMON})
-    fitted = fit_records(lenient, contract, batch, seed)
+    fitted = fit_models(lenient, contract, batch, seed)
     return {n: {r: with_few_points(fitted[keys[n, r]]) for r in regions} for n in numbers}
 
 
 def _rows(
     study: Study,
     contract: ContractTerms,
-    records: Mapping[int, RegionModels],
+    models: Mapping[int, RegionModels],
     neighbours: Neighbours,
 ) -> Iterator[tuple]:
-    for number, replicate in tracked(records.items(), "replicates"):
+    for number, replicate in tracked(models.items(), "replicates"):
         for region, priced in headline_rates(study, contract, replicate, neighbours, exact=False):
-            model = priced.model
+            names = region, number + 1, priced.candidate.name, priced.candidate.inference
             for at, coverage in enumerate(contract.coverages):
                 rate = priced.rates.pure[at] if priced.rates else np.nan
-                yield region, number + 1, model.name, model.inference, coverage, rate, priced.status
+                yield *names, coverage, rate, priced.status
 
 
 class FewPoints(VineDependence):
     """A vine on a sixteenth of the usual Sobol points."""
 
     def outcomes(
-        self, margins: Sequence[Distribution], cells: Sequence[Bins], resolution: int
+        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
     ) -> Outcomes:
-        return super().outcomes(margins, cells, resolution // 4)
+        return super().outcomes(margins, bins, resolution // 4)
 
 
-def with_few_points(record: RegionModel | str) -> RegionModel | str:
-    if isinstance(record, str) or len(record.risks) < 3:
-        return record
-    joints = [
-        replace(joint, dependence=FewPoints(vine.vine, vine.seed))
-        if isinstance(vine := joint.dependence, VineDependence)
-        else joint
-        for joint in record.joints
+def with_few_points(model: RegionModel | str) -> RegionModel | str:
+    if isinstance(model, str) or len(model.series) < 3:
+        return model
+    dependence_fits = [
+        replace(fit, dependence=FewPoints(vine.vine, vine.seed))
+        if isinstance(vine := fit.dependence, VineDependence)
+        else fit
+        for fit in model.dependence_fits
     ]
-    return replace(record, joints=joints)
+    return replace(model, dependence_fits=dependence_fits)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
-from cropcopula.models.fit import fit_records, fit_risks
+from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.streams import stream
 from cropcopula.trends.panel import ByRegion, History
@@ -136,7 +136,7 @@ def _study(scenario: Scenario, replicates: int) -> Study:
 
 def _intervals(study: Study, observed: ByRegion[History], seed: int, count: int) -> pd.DataFrame:
     contract = study.contracts["cover"].within(study)
-    risks = fit_risks(study, contract.variables, observed, None)
-    records = {"cover": fit_records(study, contract, risks, seed)}
+    series = fit_series(study, contract.variables, observed, None)
+    models = {"cover": fit_models(study, contract, series, seed)}
     replicates = replicate_rates(study, observed, {}, seed, range(count))
-    return estimate_intervals(study, records, replicates, {})
+    return estimate_intervals(study, models, replicates, {})

@@ -11,8 +11,8 @@ from scipy.special import ndtr, stdtrit
 from cropcopula.config.study import Study
 from cropcopula.models.region_model import RegionModel, RegionModels
 from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.premium_rows import Row
 from cropcopula.rating.rates import Priced
-from cropcopula.rating.rows import Row
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.uncertainty.selected import chosen_contracts, headline_rates
 from cropcopula.uncertainty.tables import INTERVALS
@@ -24,7 +24,7 @@ MOSTLY_FAILED = "more than half of the replicates failed, so the rest would misl
 
 def estimate_intervals(
     study: Study,
-    records: Mapping[str, RegionModels],
+    models: Mapping[str, RegionModels],
     replicates: pd.DataFrame,
     neighbours: Neighbours,
 ) -> pd.DataFrame:
@@ -36,15 +36,17 @@ def estimate_intervals(
     positions = replicates.groupby([replicates["contract"], regions, recommended]).indices
     rows = []
     for name, contract in chosen_contracts(study).items():
-        for region, priced in headline_rates(study, contract, records[name], neighbours, True):
-            model, record = priced.model, records[name][region]
+        for region, priced in headline_rates(study, contract, models[name], neighbours, True):
+            candidate, model = priced.candidate, models[name][region]
             found: list[Row] = [{"status": priced.status}] * len(contract.coverages)
-            if priced.rates and isinstance(record, RegionModel):
-                own = replicates.iloc[positions[name, region or "", model.name == RECOMMENDED]]
-                found = _rows(priced, own, level, len({time[:4] for time in record.common[0]}))
-            keys = {"contract": name, "region": region, "model": model.name}
+            if priced.rates and isinstance(model, RegionModel):
+                own = replicates.iloc[positions[name, region or "", candidate.name == RECOMMENDED]]
+                found = _rows(priced, own, level, len({time[:4] for time in model.common[0]}))
+            keys = {"contract": name, "region": region, "model": candidate.name}
             rows += [
-                keys | {"inference": model.inference, "coverage": coverage, "level": level} | row
+                keys
+                | {"inference": candidate.inference, "coverage": coverage, "level": level}
+                | row
                 for coverage, row in zip(contract.coverages, found, strict=True)
             ]
     return pd.DataFrame(rows, columns=INTERVALS.column_names)
@@ -59,7 +61,7 @@ def tail_share(level: float, years: int) -> float:
 def _rows(priced: Priced, replicates: pd.DataFrame, level: float, years: int) -> list[Row]:
     """One for each coverage level. A replicate has a rate at every level or at none."""
     assert priced.rates
-    points, model = priced.rates.pure, priced.model
+    points, candidate = priced.rates.pure, priced.candidate
     rates = replicates["pure_rate"].to_numpy(dtype=float).reshape(-1, len(points))
     sound, each = np.isfinite(rates).all(axis=1), replicates[:: len(points)]
     reasons = Counter(each["status"][~sound])
@@ -72,8 +74,8 @@ def _rows(priced: Priced, replicates: pd.DataFrame, level: float, years: int) ->
     if years < FEWEST_YEARS or 2 * reasons.total() > len(rates):
         status = TOO_FEW_YEARS if years < FEWEST_YEARS else MOSTLY_FAILED
         return [counts | {"pure_rate": point, "status": status} for point in points]
-    if model.name != RECOMMENDED:
-        same = (each["model"] == model.name) & (each["inference"] == model.inference)
+    if candidate.name != RECOMMENDED:
+        same = (each["model"] == candidate.name) & (each["inference"] == candidate.inference)
         counts["same_model"] = same[sound].mean()
     rates, share = rates[sound], tail_share(level, years)
     lower, upper = np.quantile(rates, [share, 1 - share], axis=0, method="weibull")

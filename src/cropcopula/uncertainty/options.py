@@ -11,7 +11,7 @@ import numpy as np
 from cropcopula.config.series import Scaling, TrendName
 from cropcopula.config.study import Study
 from cropcopula.margins.fit import fit_margin
-from cropcopula.models.fit import fit_risks
+from cropcopula.models.fit import fit_series
 from cropcopula.models.region_model import FittedSeries
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 
@@ -24,7 +24,7 @@ class Option:
     choice: str
     series: str | None
     name: str
-    risks: dict[SeriesKey, FittedSeries | str]
+    fits: dict[SeriesKey, FittedSeries | str]
     """Every series of each region for which this option differs from the baseline."""
 
 
@@ -41,14 +41,15 @@ class Options:
         """`inferences` has that of the selected model, for each region with a rate."""
         self._study, self._names, self._observed = study, names, observed
         self._regions = list(inferences)
-        fitted = fit_risks(study, names, observed, study.rating_year)
+        fits = fit_series(study, names, observed, study.rating_year)
         self._baseline = {
-            (name, region): risk
+            (name, region): fitted
             for name, region in product(names, inferences)
-            if isinstance(risk := fitted.find(name, region), FittedSeries)
+            if isinstance(fitted := fits.find(name, region), FittedSeries)
         }
         self._families = {
-            key: risk.margin_for(inferences[key[1]]).family for key, risk in self._baseline.items()
+            key: fitted.margin_for(inferences[key[1]]).family
+            for key, fitted in self._baseline.items()
         }
 
     def __iter__(self) -> Iterator[Option]:
@@ -81,25 +82,25 @@ class Options:
         update = settings | {"margins": sorted(set(held.values()))}
         series = {name: self._study.series[name].model_copy(update=update)}
         study = self._study.model_copy(update={"series": series})
-        risks = fit_risks(study, [name], observed, study.rating_year)
-        return {key: self._with(name, risks.find(*key) or "no data", held[key]) for key in held}
+        fits = fit_series(study, [name], observed, study.rating_year)
+        return {key: self._with(name, fits.find(*key) or "no data", held[key]) for key in held}
 
     def _under(self, name: str, family: str) -> dict[SeriesKey, FittedSeries | str]:
         return {
-            key: self._with(name, risk, family)
-            for key, risk in self._baseline.items()
+            key: self._with(name, fitted, family)
+            for key, fitted in self._baseline.items()
             if key[0] == name and family != self._families[key]
         }
 
-    def _with(self, name: str, risk: FittedSeries | str, family: str) -> FittedSeries | str:
+    def _with(self, name: str, fitted: FittedSeries | str, family: str) -> FittedSeries | str:
         """The series priced with this margin under either inference, or why it cannot be."""
-        if isinstance(risk, str):
-            return risk
-        margin = next((margin for margin in risk.margins if margin.family == family), None)
-        margin = margin or fit_margin(risk.history.values, family, self._study.series[name].zeros)
+        if isinstance(fitted, str):
+            return fitted
+        margin = next((margin for margin in fitted.margins if margin.family == family), None)
+        margin = margin or fit_margin(fitted.history.values, family, self._study.series[name].zeros)
         if not margin.usable:
             return margin.status
-        return replace(risk, margins=[margin], selected=margin, imposed=margin)
+        return replace(fitted, margins=[margin], selected=margin, imposed=margin)
 
     def _latest(self, share: float) -> ByRegion[History]:
         """Every series from the year that leaves this share of the first series' years."""

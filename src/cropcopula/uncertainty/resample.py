@@ -9,7 +9,7 @@ from cropcopula.arrays import Floats
 from cropcopula.config.series import Series
 from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import SeriesOutlook
-from cropcopula.models.fit import fit_series_margins
+from cropcopula.margins.stage import fit_and_select_margins
 from cropcopula.models.region_model import FittedSeries
 from cropcopula.status import OK
 from cropcopula.trends.detrend import NO_VARIATION, REACHES_ZERO, Detrended, detrend_regions
@@ -25,15 +25,15 @@ Replicate = tuple[int, str | None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResampledRisk(FittedSeries):
+class ResampledSeries(FittedSeries):
     """Its history's times are the labels of the draws."""
 
     written: Floats
     """The real restated history. Quantile triggers and last seasons are amounts that the policy
     states, so they come from it in every replicate."""
 
-    def basis(self, mean: float | None = None) -> SeriesOutlook:
-        return replace(super().basis(mean), values=self.written)
+    def outlook(self, mean: float | None = None) -> SeriesOutlook:
+        return replace(super().outlook(mean), values=self.written)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Resampler:
             for region, fit in self._fits.items()
         }
 
-    def risks(self, numbers: Sequence[int]) -> dict[Replicate, FittedSeries | str]:
+    def fitted(self, numbers: Sequence[int]) -> dict[Replicate, FittedSeries | str]:
         """The replicates `numbers` of every region, or the reason why one has no trend."""
         wanted = set(numbers)
         restated = {
@@ -71,16 +71,16 @@ class Resampler:
             for key, found in self._restated(block).items()
             if key[0] in wanted
         }
-        risks: dict[Replicate, FittedSeries | str]
-        risks = {key: found for key, found in restated.items() if isinstance(found, str)}
+        fits: dict[Replicate, FittedSeries | str]
+        fits = {key: found for key, found in restated.items() if isinstance(found, str)}
         sound = {key: found for key, found in restated.items() if not isinstance(found, str)}
         samples = [history.values for history, _ in sound.values()]
-        fits = fit_series_margins(self._study, self._name, samples)
-        for ((number, region), found), margins in zip(sound.items(), fits, strict=True):
-            risks[number, region] = ResampledRisk(
+        margin_fits = fit_and_select_margins(self._study, self._name, samples)
+        for ((number, region), found), margins in zip(sound.items(), margin_fits, strict=True):
+            fits[number, region] = ResampledSeries(
                 *found, self._widening[region], *margins, written=self._fits[region].values
             )
-        return risks
+        return fits
 
     def _restated(self, block: int) -> dict[Replicate, tuple[History, float] | str]:
         """Each replicate's restated history and its level."""

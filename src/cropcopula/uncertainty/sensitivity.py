@@ -8,16 +8,15 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.models.assemble import usable
-from cropcopula.models.fit import fit_records
-from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
+from cropcopula.models.candidates import Candidate, fitted_candidates, independent_candidates
+from cropcopula.models.fit import fit_models
+from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels, usable
 from cropcopula.progress import tracked
-from cropcopula.rating.candidates import Candidate, fitted_models, independence_models
-from cropcopula.rating.rates import Priced, price_model
-from cropcopula.rating.rows import Row
+from cropcopula.rating.premium_rows import Row
+from cropcopula.rating.rates import Priced, price
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 from cropcopula.uncertainty.options import Options
-from cropcopula.uncertainty.selected import chosen_contracts, price_selected
+from cropcopula.uncertainty.selected import chosen_contracts
 from cropcopula.uncertainty.tables import SENSITIVITY
 
 Label = tuple[str, str | None, str]
@@ -27,12 +26,12 @@ BASELINE: Label = ("baseline", None, "as configured")
 
 
 def vary_choices(
-    study: Study, records: Mapping[str, RegionModels], observed: ByRegion[History], seed: int
+    study: Study, models: Mapping[str, RegionModels], observed: ByRegion[History], seed: int
 ) -> pd.DataFrame:
     """The `sensitivity` table. A region without a selected rate has only its baseline rows."""
     rows: list[Row] = []
     for name, contract in chosen_contracts(study).items():
-        for region, outcomes in _outcomes(study, contract, records[name], observed, seed).items():
+        for region, outcomes in _outcomes(study, contract, models[name], observed, seed).items():
             rows += ({"contract": name, "region": region} | r for r in _rows(contract, outcomes))
     return pd.DataFrame(rows, columns=SENSITIVITY.column_names)
 
@@ -40,70 +39,68 @@ def vary_choices(
 def _outcomes(
     study: Study,
     contract: ContractTerms,
-    records: RegionModels,
+    models: RegionModels,
     observed: ByRegion[History],
     seed: int,
 ) -> dict[str | None, list[Outcome]]:
     """For each region, the baseline and then every option."""
-    first = {r: price_selected(study, contract, record, True) for r, record in records.items()}
-    found = {region: [(BASELINE, records[region], priced)] for region, priced in first.items()}
-    rated = {region: record for region, record in usable(records).items() if first[region].rates}
-    models = {region: first[region].model for region in rated}
-    inferences = {region: str(model.inference) for region, model in models.items()}
+    first = {r: price(contract, model) for r, model in models.items()}
+    found = {region: [(BASELINE, models[region], priced)] for region, priced in first.items()}
+    rated = {region: model for region, model in usable(models).items() if first[region].rates}
+    candidates = {region: first[region].candidate for region in rated}
+    inferences = {region: str(candidate.inference) for region, candidate in candidates.items()}
     # Refining a vine's integral costs many times its first pass.
     exact = len(contract.variables) < 3
     options = list(Options(study, contract.variables, observed, inferences)) if rated else []
     for option in tracked(options, "other choices"):
         label = (option.choice, option.series, option.name)
-        for region, record in _joined_as(models, study, contract, option.risks, seed).items():
-            found[region].append((label, record, price_selected(study, contract, record, exact)))
-    for region, record in rated.items():
-        for label, model in _other_dependence(record, models[region]):
-            priced = price_model(contract, record, model, study.pseudo_observations, exact)
-            found[region].append((label, record, priced))
+        for region, model in _joined_as(candidates, study, contract, option.fits, seed).items():
+            found[region].append((label, model, price(contract, model, exact=exact)))
+    for region, model in rated.items():
+        for label, candidate in _other_dependence(model, candidates[region]):
+            priced = price(contract, model, candidate, exact)
+            found[region].append((label, model, priced))
     return found
 
 
 def _joined_as(
-    models: Mapping[str | None, Candidate],
+    candidates: Mapping[str | None, Candidate],
     study: Study,
     contract: ContractTerms,
-    risks: Mapping[SeriesKey, FittedSeries | str],
+    fits: Mapping[SeriesKey, FittedSeries | str],
     seed: int,
 ) -> RegionModels:
-    """Each region's record, fitted with only the copula family and inference of its model."""
+    """Each region's model, with only the copula family and inference of its candidate."""
     alike: dict[tuple[str, str | None], ByRegion[FittedSeries | str]] = defaultdict(ByRegion)
-    for (name, region), risk in risks.items():
-        alike[models[region].name, models[region].inference][name, region] = risk
-    records: RegionModels = {}
+    for (name, region), fitted in fits.items():
+        alike[candidates[region].name, candidates[region].inference][name, region] = fitted
+    models: RegionModels = {}
     for (family, inference), own in alike.items():
         held = study.model_copy(update={"copulas": [family], "inference": [inference]})
-        records |= fit_records(held, contract, own, seed)
-    return records
+        models |= fit_models(held, contract, own, seed)
+    return models
 
 
-def _other_dependence(
-    record: RegionModel, selected: Candidate
-) -> Iterator[tuple[Label, Candidate]]:
-    if len(record.risks) == 1:
+def _other_dependence(model: RegionModel, selected: Candidate) -> Iterator[tuple[Label, Candidate]]:
+    if len(model.series) == 1:
         return
-    for model in (*fitted_models(record), *independence_models(record)):
-        if model.inference == selected.inference and model.name != selected.name:
-            yield ("copula", None, model.name), model
-        elif model.name == selected.name and model.inference != selected.inference:
-            yield ("inference", None, str(model.inference)), model
+    for candidate in (*fitted_candidates(model), *independent_candidates(model)):
+        if candidate.inference == selected.inference and candidate.name != selected.name:
+            yield ("copula", None, candidate.name), candidate
+        elif candidate.name == selected.name and candidate.inference != selected.inference:
+            yield ("inference", None, str(candidate.inference)), candidate
 
 
 def _rows(contract: ContractTerms, outcomes: list[Outcome]) -> Iterator[Row]:
     baseline = outcomes[0][2].rates
     for at, coverage in enumerate(contract.coverages):
-        for label, record, priced in outcomes:
+        for label, model, priced in outcomes:
             row: Row = {
                 "coverage": coverage,
                 **dict(zip(("choice", "series", "option"), label, strict=True)),
-                "model": priced.model.name,
-                "inference": priced.model.inference,
-                "n": None if isinstance(record, str) else len(record.common[0]),
+                "model": priced.candidate.name,
+                "inference": priced.candidate.inference,
+                "n": None if isinstance(model, str) else len(model.common[0]),
                 "status": priced.status,
             }
             if priced.rates and baseline:

@@ -1,6 +1,6 @@
 """What a drawn year is worth: a value near its own, from a distribution that has tails.
 
-Plain resampling can never draw a year worse than the record. A rate is made of such years, so its
+Plain resampling can never draw a year worse than any seen. A rate is made of such years, so its
 plain bootstrap interval ends too low.
 """
 
@@ -42,7 +42,7 @@ def quantiles(ordered: Floats, u: Floats) -> Floats:
     inside += above * _tail_scale(-ordered[::-1])
     if ordered[0] > 0:
         return inside * np.exp(-below * _tail_scale(np.log(ordered)))
-    # A record of exactly zero is taken as the series' floor.
+    # A lowest value of exactly zero is taken as the series' floor.
     return inside - below * _tail_scale(ordered) if ordered[0] < 0 else inside
 
 

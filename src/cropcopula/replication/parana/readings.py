@@ -13,18 +13,16 @@ from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.revenue import RevenueCover
 from cropcopula.copulas.fit import fit_copula
 from cropcopula.margins.fit import fit_margin
-from cropcopula.models.assemble import uniforms
+from cropcopula.models.candidates import (
+    BIVARIATE_NORMAL,
+    Candidate,
+    fitted_candidates,
+    normal_candidate,
+)
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.models.region_model import DependenceFit, RegionModel
 from cropcopula.models.stored import StoredFits
-from cropcopula.rating.candidates import (
-    BIVARIATE_NORMAL,
-    Candidate,
-    fitted_models,
-    model_rates,
-    normal_model,
-)
-from cropcopula.rating.rates import priced
+from cropcopula.rating.rates import price
 from cropcopula.replication.parana.paper import (
     COPULA,
     COVERAGES,
@@ -51,9 +49,9 @@ def price_readings(results: StudyResults, seed: int) -> pd.DataFrame:
     """The `rate_readings` table. The models are the paper's, whatever the study selects."""
     tables = results.tables
     fits = StoredFits(tables["trends"], tables["detrended"], tables["margins"])
-    harvest, price = results.paired_series
-    terms = {"yield": harvest, "price": [price], "price_risk": "level", "coverage": COVERAGES}
-    records = fits.records(results.study, RevenueCover.model_validate(terms), seed)
+    harvest, sold_at = results.paired_series
+    terms = {"yield": harvest, "price": [sold_at], "price_risk": "level", "coverage": COVERAGES}
+    models = fits.models(results.study, RevenueCover.model_validate(terms), seed)
     contracts = {
         (guarantee, name): RevenueCover.model_validate(terms | {"coverage_on": guarantee} | keys)
         for guarantee, (name, keys) in product(GUARANTEES, EXPECTATIONS.items())
@@ -62,50 +60,45 @@ def price_readings(results: StudyResults, seed: int) -> pd.DataFrame:
     rows: list[dict[str, object]] = []
     for name, family, inference, _ in published_table(PAPER, 9).itertuples(index=False):
         region = results.region(name)
-        record = records[region] if region in records and region else f"the study lacks {name}"
-        models = _models(record, family, inference, results.study.pseudo_observations)
-        for (label, model), (reading, contract) in product(models.items(), contracts.items()):
+        model = models[region] if region in models and region else f"the study lacks {name}"
+        candidates = _candidates(model, family, inference, results.study.pseudo_observations)
+        for (label, candidate), (reading, contract) in product(
+            candidates.items(), contracts.items()
+        ):
             labels = {"paper_region": name, "region": region, "model": label}
             labels |= {"coverage_on": reading[0], "expected": reading[1]}
             printed = published.get_group((name, label))
-            rows += (labels | row for row in _beside(printed, *_rates(contract, record, model)))
+            rows += (labels | row for row in _beside(printed, *_rates(contract, model, candidate)))
     return pd.DataFrame(rows, columns=RATE_READINGS.column_names)
 
 
-def _models(
-    record: RegionModel | str, family: str, inference: str, convention: PseudoObservations
+def _candidates(
+    model: RegionModel | str, family: str, inference: str, convention: PseudoObservations
 ) -> dict[str, Candidate]:
     """The copula of Table 9 on the paper's margins, and the bivariate normal."""
-    if isinstance(record, str):
-        return dict.fromkeys(
-            (COPULA, BIVARIATE_NORMAL), Candidate(family, inference, status=record)
-        )
+    if isinstance(model, str):
+        return dict.fromkeys((COPULA, BIVARIATE_NORMAL), Candidate(family, inference, status=model))
     kinds = MARGINS.values() if inference == "parametric" else ("empirical", "empirical")
-    histories = (risk.history.values for risk in record.risks)
+    histories = (series.history.values for series in model.series)
     margins = list(map(fit_margin, histories, kinds))
     copula = Candidate(
         family, inference, status="; ".join(m.status for m in margins if not m.usable)
     )
     if not copula.status:
-        risks = (replace(r, selected=m) for r, m in zip(record.risks, margins, strict=True))
-        refitted = RegionModel(tuple(risks))
-        u, v = uniforms(refitted, inference, convention)
+        with_margins = (replace(r, selected=m) for r, m in zip(model.series, margins, strict=True))
+        refitted = RegionModel(tuple(with_margins), convention=convention)
+        u, v = refitted.uniforms(inference)
         fit = fit_copula(u, v, family)
-        joint = DependenceFit(family, inference, pair_dependence(fit.copula), status=fit.status)
-        [copula] = fitted_models(replace(refitted, joints=[joint]))
-    return {COPULA: copula, BIVARIATE_NORMAL: normal_model(record)}
+        joined = DependenceFit(family, inference, pair_dependence(fit.copula), status=fit.status)
+        [copula] = fitted_candidates(replace(refitted, dependence_fits=[joined]))
+    return {COPULA: copula, BIVARIATE_NORMAL: normal_candidate(model)}
 
 
 def _rates(
-    contract: RevenueCover, record: RegionModel | str, model: Candidate
+    contract: RevenueCover, model: RegionModel | str, candidate: Candidate
 ) -> tuple[Floats, str]:
-    status = model.status
-    if isinstance(record, RegionModel):
-        found = priced(model, lambda: model_rates(contract, record, model))
-        if found.rates:
-            return found.rates.pure, status
-        status = found.status
-    return np.full(len(COVERAGES), np.nan), status
+    found = price(contract, model, candidate)
+    return found.rates.pure if found.rates else np.full(len(COVERAGES), np.nan), found.status
 
 
 def _beside(percents: pd.Series, rates: Floats, status: str) -> Iterator[dict[str, object]]:

@@ -20,7 +20,7 @@ from cropcopula.copulas.standard_errors import (
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class ScoredCopula:
     """One family fitted to one pair under one inference."""
 
     family: str
@@ -51,23 +51,31 @@ def squared_gap(
     return ((counts / u.shape[-1] - copula.cdf(u, v)) ** 2).sum(axis=-1)
 
 
-def fit_models(study: Study, pairs: Sequence[Pair], inference: Inference) -> list[list[Model]]:
-    """For each pair, a model for each of the study's families."""
+def score_copulas(
+    study: Study, pairs: Sequence[Pair], inference: Inference, for_tables: bool
+) -> list[list[ScoredCopula]]:
+    """For each pair, a fit of each family. A refit is spared what selection does not look at."""
     convention = study.pseudo_observations
     x, y = np.stack([[member.values for member in pair.members] for pair in pairs], axis=1)
     u, v = np.stack([[m.uniforms(inference, convention) for m in p.members] for p in pairs], axis=1)
-    left_out = [jackknife_samples(pair.members) for pair in pairs if inference == "parametric"]
-    models: list[list[Model]] = [[] for _ in pairs]
+    jackknifed = for_tables and inference == "parametric"
+    left_out = [jackknife_samples(pair.members) for pair in pairs if jackknifed]
+    compared = for_tables or len(study.inference) > 1 or study.select.copula == "rmse"
+    found: list[list[ScoredCopula]] = [[] for _ in pairs]
     for family in study.copulas:
         batch = fit_batch(u, v, family, study.t_df)
-        copulas = batch.copulas
-        errors = _standard_errors(batch, u, v, left_out, study.t_df)
-        gaps, log_densities = squared_gap(copulas, x, y, convention), copulas.logpdf(u, v)
-        for at, found in enumerate(models):
+        errors = gaps = np.full(len(pairs), np.nan)
+        log_densities = np.broadcast_to(np.nan, u.shape)
+        if for_tables:
+            errors = _standard_errors(batch, u, v, left_out, study.t_df)
+        if compared:
+            gaps = squared_gap(batch.copulas, x, y, convention)
+            log_densities = batch.copulas.logpdf(u, v)
+        for at, fits in enumerate(found):
             measures = float(errors[at]), float(gaps[at]), log_densities[at]
             fit = batch.one(at, u[at], v[at])
-            found.append(Model(family, inference, fit, batch.estimated, *measures))
-    return models
+            fits.append(ScoredCopula(family, inference, fit, batch.estimated, *measures))
+    return found
 
 
 def _standard_errors(

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.contracts.quartile_bands import Bands, QuartileBands
+from cropcopula.models.candidates import Candidate
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.vine import VineDependence
-from cropcopula.rating.candidates import Candidate
 from cropcopula.rating.rates import Priced
-from cropcopula.rating.recommended import Part
+from cropcopula.rating.recommended import Component
 
 Row = dict[str, object]
 IMPRECISE = "the integral did not settle to 1% of the rate; see `numerical_error`"
@@ -18,7 +18,7 @@ def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
     """One for each coverage level, with or without a rate."""
     rates = priced.rates
     for at, coverage in enumerate(contract.coverages):
-        row = _model_columns(priced.model) | {"coverage": coverage, "status": priced.status}
+        row = _model_columns(priced.candidate) | {"coverage": coverage, "status": priced.status}
         if rates is None:
             yield row
             continue
@@ -28,7 +28,7 @@ def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
             "pure_rate": pure,
             "commercial_rate": commercial,
             "numerical_error": rates.error[at],
-            "expected": rates.expected,
+            "expected": rates.schedule.expected if rates.schedule else None,
             "liability": liability,
             "pure_premium": pure * liability,
             "load": (commercial - pure) * liability,
@@ -38,11 +38,11 @@ def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
         }
 
 
-def band_rows(contract: QuartileBands, model: Candidate, bands: Bands) -> Iterator[Row]:
+def band_rows(contract: QuartileBands, candidate: Candidate, bands: Bands) -> Iterator[Row]:
     rates = contract.band_rates(bands.observation_share, bands.loss_share)
     for at, rate in enumerate(rates):
         yield {
-            **_model_columns(model),
+            **_model_columns(candidate),
             "band": at + 1,
             **{name: values[at] for name, values in vars(bands).items()},
             "pure_rate": rate,
@@ -50,23 +50,27 @@ def band_rows(contract: QuartileBands, model: Candidate, bands: Bands) -> Iterat
         }
 
 
-def part_rows(contract: ContractTerms, parts: list[Part]) -> Iterator[Row]:
+def component_rows(contract: ContractTerms, components: list[Component]) -> Iterator[Row]:
     for at, coverage in enumerate(contract.coverages):
-        for part in parts:
+        for component in components:
             yield {
                 "coverage": coverage,
-                "part": part.name,
-                "weight": part.weight,
-                "pure_rate": part.rates[at],
+                "part": component.name,
+                "weight": component.weight,
+                "pure_rate": component.rates[at],
             }
 
 
-def vine_rows(contract: ContractTerms, record: RegionModel) -> Iterator[Row]:
-    for joint in record.joints:
-        if isinstance(joint.dependence, VineDependence):
-            fit = {"inference": joint.inference, "n": len(record.common[0])}
-            yield from (fit | link for link in joint.dependence.links(contract.variables))
+def vine_rows(contract: ContractTerms, model: RegionModel) -> Iterator[Row]:
+    for fit in model.dependence_fits:
+        if isinstance(fit.dependence, VineDependence):
+            keys = {"inference": fit.inference, "n": len(model.common[0])}
+            yield from (keys | link for link in fit.dependence.links(contract.variables))
 
 
-def _model_columns(model: Candidate) -> Row:
-    return {"model": model.name, "inference": model.inference, "selected": model.selected}
+def _model_columns(candidate: Candidate) -> Row:
+    return {
+        "model": candidate.name,
+        "inference": candidate.inference,
+        "selected": candidate.selected,
+    }
