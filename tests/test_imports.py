@@ -1,6 +1,8 @@
 """Imports run one way along the stages, and never to Snakemake."""
 
 import ast
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 import pytest
 
@@ -61,6 +63,31 @@ def test_imports_run_one_way(imports):
     own = [(path, name) for path, name in imports if name.startswith("cropcopula.")]
     assert len(own) > len(SOURCES)
     assert [(str(path), name) for path, name in own if runs_backward(path, name)] == []
+
+
+def circle_in(imports):
+    """Modules that import each other, even if only late or for a type; None if there are none."""
+    needs = {}
+    for path, name in imports:
+        module = ".".join(["cropcopula", *path.with_suffix("").parts])
+        # What follows `import` is a module, or a name in one.
+        needs.setdefault(module, set()).update({name, name.rpartition(".")[0]} - {module})
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_modules_import_each_other_in_a_circle(imports):
+    assert circle_in(imports) is None
+
+
+def test_a_circle_inside_a_package_is_found(imports):
+    added = (Path("config/base.py"), "cropcopula.config.study.Study")
+    assert {"cropcopula.config.base", "cropcopula.config.study"} <= set(
+        circle_in([*imports, added])
+    )
 
 
 def test_the_library_never_imports_snakemake(imports):

@@ -1,13 +1,12 @@
 """Settings for judging an index contract against the yield that it should protect."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from cropcopula.config.base import Settings
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
+from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study_series import StudySeries
 
 
 class BasisRisk(Settings):
@@ -30,9 +29,8 @@ class BasisRisk(Settings):
     other_income: float = Field(0.5, ge=0, le=100)
     """Income that is certain, as a share of the expected harvest's value."""
 
-    def problems(self, study: "Study") -> list[str]:
-        """What stops this stage from running in `study`."""
-        contract = study.contracts[self.contract]
+    def problems(self, contract: ContractTerms, study: StudySeries) -> list[str]:
+        """What stops this stage from running on `contract` in `study`."""
         if contract.type != "index":
             return [f"{self.contract!r} is a `{contract.type}` contract; name an `index` contract."]
         (index,), pairs = contract.within(study).variables, study.pairs

@@ -21,7 +21,7 @@ def study_problems(study: Study) -> Iterator[str]:
     if study.replicates_paper:
         yield from (f"replicates_paper: {p}" for p in study.replicates_paper.problems(study))
     if study.uncertainty:
-        yield from (f"uncertainty: {p}" for p in study.uncertainty.problems(study))
+        yield from (f"uncertainty: {p}" for p in study.uncertainty.problems(study.contracts))
     for key in ("uncertainty", "backtest"):
         if getattr(study, key) and not study.contracts:
             yield f"{key}: there is no rate to work on; add a contract or remove this key."
@@ -32,7 +32,8 @@ def study_problems(study: Study) -> Iterator[str]:
             cure = suggestion(stage.contract, study.contracts) if study.contracts else "Add it."
             yield f"{key}.contract: there is no contract {stage.contract!r}. {cure}"
         elif stage:
-            yield from (f"{key}: {problem}" for problem in stage.problems(study))
+            problems = stage.problems(study.contracts[stage.contract], study)
+            yield from (f"{key}: {problem}" for problem in problems)
 
 
 def _pair_problems(study: Study) -> Iterator[str]:

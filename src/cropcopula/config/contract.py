@@ -1,16 +1,14 @@
 """The terms that every contract has, and the choice of its type."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, SerializeAsAny, model_validator
 
 from cropcopula.config.base import Settings, Share
+from cropcopula.config.study_series import StudySeries
 from cropcopula.errors import suggestion
 from cropcopula.registry import CONTRACTS, load
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 class Loads(Settings):
@@ -64,7 +62,7 @@ class ContractTerms(Settings):
         periods = self.term_months / (12 if self.interest_per == "year" else 1)
         return float((1 + self.interest) ** -periods)
 
-    def within(self, study: "Study") -> Self:
+    def within(self, study: StudySeries) -> Self:
         """These terms with every default that depends on the study filled in."""
         raise NotImplementedError
 
@@ -82,7 +80,7 @@ class ContractTerms(Settings):
         """A volatility that replaces the margin of the last series."""
         return None
 
-    def problems(self, study: "Study") -> list[str]:
+    def problems(self, study: StudySeries) -> list[str]:
         """What stops this contract from being priced in `study`."""
         variables = self.within(study).variables
         if "" in variables:

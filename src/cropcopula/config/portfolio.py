@@ -1,14 +1,13 @@
 """Settings of the book of contracts."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, field_validator
 
 from cropcopula.config.base import Probability, Settings, Several
+from cropcopula.config.contract import ContractTerms
 from cropcopula.config.inputs import DataFile, file_name_alone
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
+from cropcopula.config.study_series import StudySeries
 
 SimulatedModel = Literal["independence", "gaussian", "t", "vine"]
 
@@ -63,9 +62,8 @@ class Portfolio(Settings):
             raise ValueError("each layer must end above its start, as in [1, 2].")
         return layers
 
-    def problems(self, study: "Study") -> list[str]:
-        """What stops this stage from running in `study`."""
-        contract = study.contracts[self.contract]
+    def problems(self, contract: ContractTerms, study: StudySeries) -> list[str]:
+        """What stops this stage from running on `contract` in `study`."""
         if contract.type == "quartile_bands":
             return [f"{self.contract!r} is a formula with no payout; name an `index` contract."]
         problems = []

@@ -1,15 +1,13 @@
 """Settings for checking a study against a paper."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
 from cropcopula.config.base import Settings
 from cropcopula.config.fitting import Replicates
+from cropcopula.config.study_series import StudySeries
 from cropcopula.errors import suggestion
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 STUDY_AREA = "study area"
 PAPER_REGIONS = {
@@ -42,7 +40,7 @@ class Replication(Settings):
                 raise ValueError(f"stand_ins: the paper has no region {name!r}. {cure}")
         return self
 
-    def problems(self, study: "Study") -> list[str]:
+    def problems(self, study: StudySeries) -> list[str]:
         """What stops this stage from running in `study`."""
         if study.pairs is None:
             return ["every paper fits copulas; add `pairs`."]

@@ -1,13 +1,10 @@
 """Settings of the intervals on rates."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Collection
 
 from cropcopula.config.base import Probability, Settings, Several
 from cropcopula.config.fitting import Replicates
 from cropcopula.errors import suggestion
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 class Uncertainty(Settings):
@@ -21,10 +18,10 @@ class Uncertainty(Settings):
     contracts: Several[str] | None = None
     """The contracts that get intervals and a sensitivity table; leave out for all."""
 
-    def problems(self, study: "Study") -> list[str]:
-        """What stops this stage from running in `study`."""
+    def problems(self, contracts: Collection[str]) -> list[str]:
+        """What stops this stage from running in a study that has these `contracts`."""
         return [
-            f"`contracts`: there is no contract {name!r}. {suggestion(name, study.contracts)}"
+            f"`contracts`: there is no contract {name!r}. {suggestion(name, contracts)}"
             for name in self.contracts or ()
-            if name not in study.contracts
+            if name not in contracts
         ]

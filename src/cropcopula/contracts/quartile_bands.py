@@ -1,17 +1,15 @@
 """The premium of Handoyo et al. (2020), by quartile of rainfall."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
 from cropcopula.arrays import Floats, Integers
 from cropcopula.config.base import Share
 from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study_series import StudySeries
 from cropcopula.contracts.schedule import UnpriceableError
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class QuartileBands(ContractTerms):
     score: Literal["one_minus_copula", "copula"] = "one_minus_copula"
     """An observation's loss is its weight × (1 − C(u, v)), or × C(u, v) as the paper prints."""
 
-    def within(self, study: "Study") -> Self:
+    def within(self, study: StudySeries) -> Self:
         x, y = (study.pairs.x, study.pairs.y) if study.pairs else ("", "")
         series = self.series or x
         against = self.against or (y if series == x else x)
@@ -48,7 +46,7 @@ class QuartileBands(ContractTerms):
     def variables(self) -> tuple[str, ...]:
         return (self.series or "", self.against or "")
 
-    def problems(self, study: "Study") -> list[str]:
+    def problems(self, study: StudySeries) -> list[str]:
         if study.pairs is None:
             return ["it needs `pairs`, with the index as `x`."]
         return super().problems(study)
