@@ -1,6 +1,6 @@
 """Constants that were chosen by tuning, each with its reason and the data it was tuned on."""
 
-# The recommended rate. Chosen on the backtest of Iowa corn.
+# The recommended rate. Chosen by backtests on county corn in ten US states.
 FITTED_SHARE, EMPIRICAL_SHARE, HEAVY_TAILED_SHARE = 0.6, 0.2, 0.2
 # The other components already load the tail: with all of the widening, past rates were too high.
 WIDENING_POWER = 0.5
