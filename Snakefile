@@ -21,6 +21,7 @@ include: "workflow/rules/backtest.smk"
 include: "workflow/rules/basis_risk.smk"
 include: "workflow/rules/portfolio.smk"
 include: "workflow/rules/replication.smk"
+include: "workflow/rules/cautions.smk"
 include: "workflow/rules/presentation.smk"
 include: "workflow/rules/manifest.smk"
 

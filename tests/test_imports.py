@@ -26,6 +26,7 @@ LAYERS = (
     ("rating",),
     ("uncertainty", "backtest", "basis_risk", "portfolio"),
     ("replication", "examples"),
+    ("cautions",),
     ("presentation", "manifest"),
     ("changes",),
     ("workflow",),

@@ -4,17 +4,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from cropcopula.cautions.findings import caution_lines, tally
+from cropcopula.cautions.tables import BLOCKER
 from cropcopula.config.run import parse_config
 from cropcopula.manifest.build import leftover_notice
 from cropcopula.manifest.verification import verify
 from cropcopula.presentation.answer import findings
-from cropcopula.presentation.cautions.gather import cautions_of
 from cropcopula.presentation.columns import aligned
 from cropcopula.presentation.escaping import one_line
 from cropcopula.presentation.headline_rates import headline_rates
 from cropcopula.presentation.results import SIMULATED_NOTICE, StudyResults
 from cropcopula.rating.tables import RECOMMENDED
-from cropcopula.words import counted, level, percent
+from cropcopula.words import level, percent
 
 MOST_REGIONS = 12
 
@@ -42,13 +43,14 @@ def print_headline(manifest_path: Path) -> None:
 
 def _study_lines(results: StudyResults) -> list[str]:
     lines = [SIMULATED_NOTICE] if results.simulated else []
+    lines += caution_lines(results.cautions, [BLOCKER])
     if "premiums" in results and len(results.names) <= MOST_REGIONS:
         for contract, rates in headline_rates(results).groupby("contract", sort=False):
             lines += _rate_lines(str(contract), rates, results)
     else:
         lines += map(one_line, findings(results))
-    if cautions := len(cautions_of(results)):
-        lines.append(f"The report lists {counted(cautions, 'thing')} to be wary of.")
+    if counts := tally(results.cautions):
+        lines.append(f"The report lists {counts}.")
     return [one_line(results.title), *(f"  {line}" for line in lines)]
 
 

@@ -1,10 +1,11 @@
 """Settings of a study: series, pairs, contracts, and the stages that are switched on."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from cropcopula.config.base import Settings, Several
+from cropcopula.check_registry import CHECKS
+from cropcopula.config.base import Settings, Several, one_of
 from cropcopula.config.basis_risk import BasisRisk
 from cropcopula.config.contract import AnyContract
 from cropcopula.config.fitting import (
@@ -81,6 +82,8 @@ class Study(Settings):
     """Switches on the simulation of the whole book."""
     replicates_paper: Replication | None = None
     """Switches on the comparison with a paper."""
+    accept: Several[Annotated[str, one_of(CHECKS)]] | None = None
+    """Checks whose findings you have looked at and accept, by name. They become notes."""
     figures: Figures = Figures()
     """Which regions get figures of their own."""
     shards: int | None = Field(None, ge=1, le=10_000)

@@ -27,6 +27,21 @@ def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
     return study.model_dump(mode="json", include=include)
 
 
+def as_written(study: Study) -> dict[str, Any]:
+    """Plain values of the keys that the config has. Writing out a default confirms it."""
+    return study.model_dump(mode="json", exclude_unset=True, exclude={"title", "figures"})
+
+
+def defaults_as_unwritten(study: Study) -> Study:
+    """For settings from a manifest, which has every key: a default is taken to be left out."""
+    copy = study.model_copy(deep=True)
+    for settings in (*copy.series.values(), *copy.contracts.values(), copy):
+        fields = type(settings).model_fields
+        written = settings.model_fields_set
+        written -= {name for name in written if getattr(settings, name) == fields[name].default}
+    return copy
+
+
 def restore(picked: dict[str, Any]) -> Study:
     """The study that `pick` was given, with only the picked keys."""
     study = Study.model_validate(picked)

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from cropcopula.artifacts.parquet import read_definition, read_provenance, read_table
+from cropcopula.artifacts.parquet import read_definition, read_provenance
+from cropcopula.artifacts.stored_tables import StoredTables
+from cropcopula.cautions.stage import caution_study
 from cropcopula.config.study import Study
+from cropcopula.config.subset import defaults_as_unwritten
 from cropcopula.presentation.escaping import one_line
 
 REGION_COLUMNS = ("region", "region_x", "region_y", "region_a", "region_b")
@@ -20,15 +23,13 @@ class StudyResults:
     def __init__(self, name: str, study: Study, tables: Iterable[str | Path]) -> None:
         self.name = name
         self.study = study
-        self.paths = {Path(path).stem: Path(path) for path in tables}
+        self._tables = StoredTables(tables)
+        self.paths = self._tables.paths
         self.definitions = {name: read_definition(path) for name, path in self.paths.items()}
         self.provenance = {name: read_provenance(path) for name, path in self.paths.items()}
-        self._rows: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        if table not in self._rows:
-            self._rows[table] = read_table(self.paths[table])
-        return self._rows[table]
+        return self._tables[table]
 
     def __contains__(self, table: str) -> bool:
         """Whether the study has this table, with at least one row."""
@@ -37,6 +38,13 @@ class StudyResults:
     @property
     def title(self) -> str:
         return self.study.title or self.name
+
+    @cached_property
+    def cautions(self) -> pd.DataFrame:
+        """That table. The first release wrote none, so for its results the checks are run now."""
+        if "cautions" in self.paths:
+            return self["cautions"]
+        return caution_study(defaults_as_unwritten(self.study), self._tables)
 
     @cached_property
     def simulated(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from cropcopula.artifacts.definition import SIMULATED, Column
+from cropcopula.cautions.tables import CAUTIONS
 from cropcopula.presentation.results import StudyResults
 
 
@@ -31,3 +32,9 @@ def artifact_sheet(results: StudyResults, table: str) -> Sheet:
     definition = results.definitions[table]
     columns = tuple(column for column in definition.columns if column.name != SIMULATED.name)
     return Sheet(table, definition.meaning.replace("`", ""), columns, results[table], (table,))
+
+
+def cautions_sheet(results: StudyResults) -> Sheet:
+    """Also for results of the first release, which have no such artifact."""
+    sources = ("cautions",) if "cautions" in results.paths else ("diagnostics",)
+    return Sheet("cautions", CAUTIONS.meaning, CAUTIONS.columns, results.cautions, sources)

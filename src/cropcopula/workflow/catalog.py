@@ -17,6 +17,7 @@ STAGES = (
     "basis_risk",
     "portfolio",
     "replication",
+    "cautions",
 )
 TABLES_BY_STAGE: dict[str, tuple[Table, ...]] = {
     stage: import_module(f"cropcopula.{stage}.tables").TABLES for stage in STAGES

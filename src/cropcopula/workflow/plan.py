@@ -11,7 +11,7 @@ from cropcopula.artifacts.files import sha256
 from cropcopula.config.named_files import raw_files
 from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
-from cropcopula.config.subset import pick
+from cropcopula.config.subset import as_written, pick
 from cropcopula.errors import InputError
 from cropcopula.shards import Shard
 from cropcopula.uncertainty.sharding import replicate_shards
@@ -74,6 +74,11 @@ class Plan:
 
         return of_study
 
+    def written_settings(self, wildcards: Wildcards) -> str:
+        """The seed and the keys that the study writes out, as JSON."""
+        study = as_written(self.studies[wildcards.study])
+        return json.dumps({"seed": self.config.seed, "study": study})
+
     def tables(self, study: str) -> dict[str, str]:
         """Path of each table of a study."""
         return {table.name: artifact(table.name, study) for table in tables_of(self.studies[study])}
@@ -91,6 +96,10 @@ class Plan:
 
     def all_tables(self, wildcards: Wildcards) -> dict[str, str]:
         return self.tables(wildcards.study)
+
+    def tables_but(self, table: str) -> Callable[[Wildcards], dict[str, str]]:
+        """Every other table that the study has; use it with `unpack`."""
+        return self.optional(*TABLE_NAMES - {table})
 
     def optional(self, *tables: str) -> Callable[[Wildcards], dict[str, str]]:
         """Those of `tables` that the study has; use it with `unpack`."""

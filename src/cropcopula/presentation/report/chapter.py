@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cropcopula.artifacts.files import sha256
+from cropcopula.cautions.findings import findings_of
 from cropcopula.presentation.answer import answer_sheets, model_findings, rate_findings, scope
-from cropcopula.presentation.cautions.gather import cautions_of, cautions_sheet
 from cropcopula.presentation.cells import print_sheet
 from cropcopula.presentation.report.embedded_figure import EmbeddedFigure, figures_in
 from cropcopula.presentation.report.embedded_table import EmbeddedTable
 from cropcopula.presentation.report.sections import FURTHER, SECTIONS, Section, section_of
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.sheet import Sheet, artifact_sheet
+from cropcopula.presentation.sheet import Sheet, artifact_sheet, cautions_sheet
 from cropcopula.presentation.stage_findings import findings_in
 from cropcopula.presentation.summaries import summary_sheets
 
@@ -39,10 +39,11 @@ class Chapter:
         self.scope = scope(results)
         self.rate_findings = list(rate_findings(results))
         self.model_findings = list(model_findings(results))
-        self.cautions = cautions_of(results)
+        self.cautions = findings_of(results.cautions)
         self.answer_tables = [self._embed(sheet) for sheet in answer_sheets(results)]
-        self.cautions_table = self._embed(cautions_sheet(self.cautions))
-        artifacts = [artifact_sheet(results, table) for table in results.paths if table in results]
+        self.cautions_table = self._embed(cautions_sheet(results))
+        tables = [table for table in results.paths if table in results and table != "cautions"]
+        artifacts = [artifact_sheet(results, table) for table in tables]
         self._evidence = [self._embed(sheet) for sheet in (*summary_sheets(results), *artifacts)]
         self.figures = figures_in(figures)
         filled = map(self._fill, (*SECTIONS, FURTHER))

@@ -1,0 +1,118 @@
+"""What reading the files flagged in `data_quality`, each kind under its own name."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cropcopula.cautions.check import Check, Finding, check
+from cropcopula.cautions.evidence import Evidence
+from cropcopula.cautions.tables import BLOCKER, CAUTION, NOTE
+from cropcopula.check_registry import CHECKS
+from cropcopula.words import counted, listing
+
+MEND_OR_MARK = "Mend the file, or list the value under `series.{series}.missing`."
+
+
+def flagged(name: str, title: str, severity: str, cure: str) -> Check:
+    """The check that reports the rows of `data_quality` called `name`. Only a note takes counts."""
+
+    def find(evidence: Evidence) -> Iterator[Finding]:
+        quality = evidence["data_quality"]
+        rows = quality[quality["check"] == name]
+        rows = rows if severity == NOTE else rows[rows["severity"] == "flag"]
+        for series, own in rows.groupby("series", sort=False, dropna=False):
+            about = cure.replace("{series}", str(series))
+            yield Finding(f"{title}{_where(own, evidence)}", about, own, _details(own))
+
+    return Check(title, severity, ("data_quality",), find)
+
+
+def _where(rows: pd.DataFrame, evidence: Evidence) -> str:
+    """The series, the places and the first case."""
+    first = rows.iloc[0]
+    series = f" in “{first['series']}”" if isinstance(first["series"], str) else ""
+    detail = first["detail"].rstrip(".")
+    if rows["region"].isna().all():
+        return f"{series}: {detail}."
+    if rows["region"].nunique() == 1:
+        return f"{series}, in {evidence.places(rows)}: {detail}."
+    return f"{series}, in {evidence.places(rows)}. In {evidence.label(first['region'])}: {detail}."
+
+
+def _details(rows: pd.DataFrame) -> list[str]:
+    named = zip(rows["series"], rows["detail"], strict=True)
+    return [f"{s}: {detail}" if isinstance(s, str) else detail for s, detail in named]
+
+
+zero_rows = flagged(
+    "zero_rows",
+    "Zeros inside a season",
+    BLOCKER,
+    "If zero stands for no value, write `series.{series}.missing: 0`.",
+)
+negative_rows = flagged("negative_rows", "Negative values inside a season", BLOCKER, MEND_OR_MARK)
+tenfold_rows = flagged("tenfold_rows", "Tenfold slips inside a season", BLOCKER, MEND_OR_MARK)
+coded_rows = flagged("coded_rows", "Codes for a missing value", BLOCKER, MEND_OR_MARK)
+impossible_rows = flagged(
+    "impossible_rows", "Impossible values, taken as missing", CAUTION, MEND_OR_MARK
+)
+possible_lost_crops = flagged(
+    "possible_lost_crops",
+    "Years that may be lost crops",
+    BLOCKER,
+    "List the mark under `series.{series}.zero` if the crop was lost, or under `missing` if it "
+    "was not planted.",
+)
+abandoned_area = flagged(
+    "abandoned_area",
+    "Abandoned area that the yield hides",
+    CAUTION,
+    "Write `series.{series}.yield_per: planted`, or `harvested` to confirm.",
+)
+aggregate_region = flagged(
+    "aggregate_region",
+    "A total among the regions",
+    CAUTION,
+    "Leave it out with `regions` or `series.{series}.where`.",
+)
+guessed_unit = flagged(
+    "guessed_unit", "A unit that was guessed", BLOCKER, "State it in `series.{series}.file_unit`."
+)
+unit_not_known = flagged(
+    "unit_not_known",
+    "A unit that was not understood",
+    CAUTION,
+    "State it in `series.{series}.file_unit`.",
+)
+grid_coverage = flagged(
+    "grid_coverage",
+    "A grid that misses part of a region",
+    CAUTION,
+    "Use a wider grid, or leave the region out with `regions`.",
+)
+lost_crops = flagged(
+    "lost_crops",
+    "Lost crops, counted as zero",
+    NOTE,
+    "A margin for positive values needs `series.{series}.zeros: point_mass`.",
+)
+filled_days = flagged(
+    "filled_days",
+    "Days that were filled",
+    NOTE,
+    "`series.{series}.max_missing` limits how many may be.",
+)
+
+
+@check("Data to look at", CAUTION, "data_quality")
+def suspect_data(evidence: Evidence) -> Iterator[Finding]:
+    """Every flag that has no check of its own."""
+    quality = evidence["data_quality"]
+    rows = quality[(quality["severity"] == "flag") & ~quality["check"].isin(list(CHECKS))]
+    kinds = listing((name.replace("_", " ") for name in rows["check"]), most=6)
+    yield Finding(
+        f"The data checks raised {counted(len(rows), 'flag')}: {kinds}. Nothing was repaired.",
+        "Look at each case. Mend the file, or list a value that is none under `missing`.",
+        rows,
+        _details(rows),
+    )

@@ -1,0 +1,85 @@
+"""What the checks look at: a study's settings, and whichever of its tables exist so far."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study import Study
+from cropcopula.rating.quoted import quoted_rates
+from cropcopula.status import OK
+from cropcopula.trends.panel import History, histories
+from cropcopula.words import listing
+
+
+class Evidence:
+    """`evidence["trends"]` is that table. `study` must still know which keys were written."""
+
+    def __init__(self, study: Study, tables: Mapping[str, pd.DataFrame], seed: int = 0) -> None:
+        self.study, self.seed, self._tables = study, seed, tables
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self._tables[table]
+
+    def __contains__(self, table: str) -> bool:
+        """Whether the study has this table, with at least one row."""
+        return table in self._tables and not self._tables[table].empty
+
+    @cached_property
+    def contracts(self) -> dict[str, ContractTerms]:
+        """With their series named."""
+        return {name: terms.within(self.study) for name, terms in self.study.contracts.items()}
+
+    def contracts_on(self, series: str) -> dict[str, ContractTerms]:
+        return {name: terms for name, terms in self.contracts.items() if series in terms.variables}
+
+    @cached_property
+    def rates(self) -> pd.DataFrame:
+        return quoted_rates(self["premiums"])
+
+    def observed(self, series: str) -> dict[str | None, History]:
+        """By region, where the series is usable."""
+        return self._observed.get(series, {})
+
+    def restated(self, series: str) -> dict[str | None, History]:
+        return self._restated.get(series, {})
+
+    def unit(self, series: str) -> str | None:
+        inventory = self["inventory"]
+        return next(iter(inventory["unit"][inventory["series"] == series].dropna()), None)
+
+    def label(self, region: object) -> str:
+        return self._names.get(region, region) if isinstance(region, str) else "all regions"
+
+    def places(self, rows: pd.DataFrame) -> str:
+        """The first few regions or pairs by name, with the series where `rows` have several."""
+        if "region_x" in rows:
+            pairs = zip(rows["region_x"], rows["region_y"], strict=True)
+            return listing(" – ".join(dict.fromkeys(map(self.label, pair))) for pair in pairs)
+        if "series" in rows and rows["series"].nunique() > 1:
+            named = zip(rows["series"], rows["region"], strict=True)
+            return listing(f"{s} in {self.label(r)}" if isinstance(r, str) else s for s, r in named)
+        return listing(map(self.label, rows["region"]))
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        rows = self["inventory"].dropna(subset="region").drop_duplicates("region")
+        return dict(zip(rows["region"], rows["name"].fillna(rows["region"]), strict=True))
+
+    @cached_property
+    def _observed(self) -> dict[str, dict[str | None, History]]:
+        inventory = self["inventory"]
+        usable = inventory.loc[inventory["status"] == OK, ["series", "region"]]
+        return _by_series(self["observations"].merge(usable))
+
+    @cached_property
+    def _restated(self) -> dict[str, dict[str | None, History]]:
+        return _by_series(self["detrended"])
+
+
+def _by_series(table: pd.DataFrame) -> dict[str, dict[str | None, History]]:
+    found: dict[str, dict[str | None, History]] = {}
+    for (series, region), history in histories(table).items():
+        found.setdefault(series, {})[region] = history
+    return found
