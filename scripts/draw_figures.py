@@ -11,7 +11,8 @@ from cropcopula.workflow.job import Job, run
 def main(job: Job) -> None:
     results = StudyResults(job.study_name, job.study, job.input.tables)
     boundaries = Path(job.input.boundaries[0]) if job.has("boundaries") else None
-    draw_study(Material(results, job.seed, boundaries), Path(job.output.folder))
+    settings = f"{job.params.settings} {job.params.code}"
+    draw_study(Material(results, job.seed, boundaries), Path(job.output.folder), settings)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,20 @@
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from PIL import Image
 
 from cropcopula.errors import InputError
 from cropcopula.geography.boundaries import Outline
-from cropcopula.presentation.figures import maps
+from cropcopula.presentation.figures import maps, study_figures
 from cropcopula.presentation.figures.captions import CAPTIONS
 from cropcopula.presentation.figures.drawing import Material
 from cropcopula.presentation.figures.index import read_index
+from cropcopula.presentation.figures.layout import lay_out
 from cropcopula.presentation.figures.study_figures import SIMULATED_STAMP, draw_study, drawings
-from cropcopula.presentation.figures.style import colours_of
+from cropcopula.presentation.figures.style import STYLE, colours_of, legend_above, name_rows, panels
 from cropcopula.presentation.report.sections import SECTIONS
 from tests.support.presented import (
     AWKWARD_NAMES,
@@ -115,3 +118,58 @@ def test_every_caption_names_a_section_and_real_tables():
     for caption in CAPTIONS.values():
         assert caption.section in {"answer", *(section.key for section in SECTIONS)}
         assert set(caption.sources) <= set(DEFINITIONS)
+
+
+@pytest.fixture
+def two_contracts():
+    tables = sound_tables(["A", "B"])
+    tables["premiums"] = pd.concat(tables["premiums"].assign(contract=name) for name in "xy")
+    return {table: tables[table] for table in ("inventory", "diagnostics", "premiums")}
+
+
+def redrawn(folder, tables, monkeypatch, settings=""):
+    """The figures that drawing `tables` into `folder` saves anew."""
+    saved = []
+    with monkeypatch.context() as patch:
+        save = study_figures._save
+        patch.setattr(
+            study_figures, "_save", lambda f, stem: saved.append(stem.name) or save(f, stem)
+        )
+        draw_study(Material(results_of(folder, tables), 1, None), folder / "figures", settings)
+    return saved
+
+
+def test_only_what_changed_is_drawn_again_and_the_files_are_those_of_a_fresh_run(
+    tmp_path, two_contracts, monkeypatch
+):
+    every = ["diagnostics", "rate_curves-x", "rate_curves-y"]
+    assert redrawn(tmp_path, two_contracts, monkeypatch) == every
+    assert redrawn(tmp_path, two_contracts, monkeypatch) == []
+    premiums = two_contracts["premiums"]
+    premiums["coverage"] -= 0.05 * (premiums["contract"] == "y")
+    assert redrawn(tmp_path, two_contracts, monkeypatch) == ["rate_curves-y"]
+    (tmp_path / "figures/diagnostics.pdf").write_text("spoilt")
+    assert redrawn(tmp_path, two_contracts, monkeypatch) == ["diagnostics"]
+    redrawn(tmp_path / "fresh", two_contracts, monkeypatch)
+    kept, fresh = (
+        {path.name: path.read_bytes() for path in (folder / "figures").iterdir()}
+        for folder in (tmp_path, tmp_path / "fresh")
+    )
+    assert kept == fresh
+    assert redrawn(tmp_path, two_contracts, monkeypatch, "edited code") == every
+
+
+@rc_context(STYLE)
+def test_long_labels_and_the_legend_stay_inside_the_figure():
+    figure, (left, right) = panels(2)
+    left.barh([0, 1], [1, 2], label="bars")
+    name_rows(left, ["W" * 20, "i"])
+    right.plot([0, 1e6], [0, 1e7])
+    right.set(title="Two\nlines", xlabel="across\nagain", ylabel="up")
+    legend_above(figure)
+    lay_out(figure)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    inked = np.asarray(canvas.buffer_rgba())[..., :3].min(axis=2) < 250
+    assert not (inked[[0, -1]].any() or inked[:, [0, -1]].any())
+    assert inked[:, :15].any()

@@ -44,7 +44,8 @@ rule draw_figures:
         boundaries=presented.boundaries_file(plan),
     output:
         folder=report(
-            directory("results/{study}/figures"),
+            # `update` leaves the folder in place, so that unchanged figures are not drawn again.
+            update(directory("results/{study}/figures")),
             patterns=["{figure}.png"],
             caption="../report/figure.rst",
             category="{study}",

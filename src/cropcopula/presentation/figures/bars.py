@@ -31,7 +31,7 @@ def stacked_shares(
             places, widths, starts[name], widths * wholes, strict=True
         ):
             if width >= SMALLEST_LABELLED_SHARE:
-                words: Look = {"c": text_colour_on(colour), "fontsize": 6.5, "in_layout": False}
+                words: Look = {"c": text_colour_on(colour), "fontsize": 6.5}
                 middle = start + width / 2
                 panel.text(middle, place, f"{part:.0f}", ha="center", va="center", **words)
     name_rows(panel, shares.index)

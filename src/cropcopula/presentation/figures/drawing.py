@@ -1,5 +1,7 @@
 """What a figure is drawn from, and what drawing one gives."""
 
+import hashlib
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -28,12 +30,14 @@ class Drawing:
 
 
 class Material:
-    """A study's results, with the fitted models and outlines rebuilt from them when needed."""
+    """A study's results, with its outlines, and the fitted models rebuilt from them when needed."""
 
     def __init__(self, results: StudyResults, seed: int, boundaries: Path | None) -> None:
         self.results = results
         self.seed = seed
-        self._boundaries = boundaries
+        self.outlines: dict[str, Outline] = {}
+        if boundaries and results.names:
+            self.outlines = read_boundaries(boundaries, results.names)
         wanted = results.study.figures
         self.is_small = len(results.names) <= wanted.small_study
         """A study that is not small gets summaries over its regions."""
@@ -42,6 +46,21 @@ class Material:
         if wanted.regions:
             index, key = RegionIndex(results.names), f"studies.{results.name}.figures.regions"
             self.regions = list(dict.fromkeys(index.resolve(name, key) for name in wanted.regions))
+
+    def seen_through(self, results: StudyResults) -> "Material":
+        """The same material with nothing rebuilt yet, so that `results` sees all that is read."""
+        fresh = copy(self)
+        for rebuilt in ("margins", "copulas", "restated"):
+            vars(fresh).pop(rebuilt, None)
+        fresh.results = results
+        return fresh
+
+    @property
+    def map_digest(self) -> str:
+        found = hashlib.sha256()
+        for region, outline in self.outlines.items():
+            found.update(b"".join([region.encode(), *(ring.tobytes() for ring in outline.rings)]))
+        return found.hexdigest()
 
     @cached_property
     def margins(self) -> FittedMargins:
@@ -54,12 +73,6 @@ class Material:
     @cached_property
     def restated(self) -> ByRegion[History]:
         return histories(self.results["detrended"])
-
-    @cached_property
-    def outlines(self) -> dict[str, Outline]:
-        if self._boundaries is None or not self.results.names:
-            return {}
-        return read_boundaries(self._boundaries, self.results.names)
 
     @property
     def own_series(self) -> list[tuple[str, str | None]]:

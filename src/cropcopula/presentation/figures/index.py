@@ -1,10 +1,12 @@
 """The list of a study's figures, kept beside them so that the report need not draw them again."""
 
+import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 INDEX_FILE = "index.json"
+FORMATS = (".png", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,14 @@ class FigureRecord:
     regions: list[str]
     """Ids of the regions that it is about; none for a summary."""
     pixels: list[int]
+    subject: str = ""
+    task: str = ""
+    """The way to draw that made it, with any others."""
+    files: str = ""
+    """Digest of its PNG and PDF."""
+    tables: list[str] = field(default_factory=list)
+    drawn_from: str = ""
+    """Digest of the rows of `tables` that the task read, and of the settings and code."""
 
 
 def write_index(folder: Path, records: list[FigureRecord]) -> None:
@@ -26,3 +36,18 @@ def write_index(folder: Path, records: list[FigureRecord]) -> None:
 def read_index(folder: Path) -> list[FigureRecord]:
     listed = json.loads((folder / INDEX_FILE).read_text(encoding="utf-8"))
     return [FigureRecord(**record) for record in listed]
+
+
+def files_digest(stem: Path) -> str:
+    files = [stem.with_suffix(suffix) for suffix in FORMATS]
+    return hashlib.sha256(b"".join(f.read_bytes() for f in files if f.is_file())).hexdigest()
+
+
+def intact_records(folder: Path) -> list[FigureRecord]:
+    """What an earlier run left in `folder`, but for tasks with a file since changed or lost."""
+    try:
+        records = read_index(folder)
+    except (OSError, ValueError, TypeError):
+        return []
+    broken = {r.task for r in records if r.files != files_digest(folder / r.name)}
+    return [record for record in records if record.task not in broken]

@@ -23,6 +23,7 @@ from cropcopula.presentation.figures.style import (
     colours_of,
     legend_above,
     markers_of,
+    name_rows,
     panels,
 )
 from cropcopula.status import BOUNDARY, FITTED
@@ -81,10 +82,9 @@ def margins_over_regions(material: Material) -> Iterator[Drawing]:
             places = np.arange(len(counts)) + 0.27 * offset
             bars = tally.barh(places, counts, 0.25, color=colour, label=label)
             tally.bar_label(bars, fmt="{:,.0f}", padding=2, fontsize=7)
-        tally.set_yticks(range(len(counts)), [spoken(family) for family in counts.index])
+        name_rows(tally, map(spoken, counts.index))
         tally.set(title="Fits by family", xlabel="regions")
         tally.margins(x=0.12)
-        tally.invert_yaxis()
         _pooled_qq(qq, np.concatenate(uniforms))
         legend_above(figure)
         yield Drawing("margin_choice", f"Margins of {series} over all regions", figure, str(series))

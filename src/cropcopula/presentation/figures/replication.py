@@ -82,7 +82,6 @@ def criterion_winners(material: Material) -> Iterator[Drawing]:
     figure, (panel,) = panels(height=0.8 + 0.19 * len(shares))
     colours = {spoken(family): colour for family, colour in colours_of(shares).items()}
     stacked_shares(panel, shares.rename(columns=spoken), colours)
-    panel.get_yticklabels()[0].set_fontweight("bold")
     panel.set_xlabel("share of pairs that the family fits best")
     legend_above(figure)
     yield Drawing("winners", "The best family under each criterion and margin", figure)
@@ -119,7 +118,7 @@ def confusion(material: Material) -> Iterator[Drawing]:
             panel.pcolormesh(grid, cmap=SEQUENTIAL, vmin=0, vmax=1, ec="white", lw=0.5)
             for (row, column), share in np.ndenumerate(grid):
                 ink = text_colour_on(colormaps[SEQUENTIAL](share))
-                look: Look = {"ha": "center", "va": "center", "fontsize": 7, "in_layout": False}
+                look: Look = {"ha": "center", "va": "center", "fontsize": 7}
                 panel.text(column + 0.5, row + 0.5, f"{100 * share:.0f}", c=ink, **look)
             panel.set_title(spoken(str(criterion)))
             panel.tick_params(length=0, labelsize=6.5)

@@ -1,8 +1,12 @@
 """Drawing every figure of a study into its folder."""
 
+import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -23,12 +27,21 @@ from cropcopula.presentation.figures import (
     uncertainty,
 )
 from cropcopula.presentation.figures.drawing import Drawing, Material
-from cropcopula.presentation.figures.index import FigureRecord, write_index
+from cropcopula.presentation.figures.index import (
+    FORMATS,
+    FigureRecord,
+    files_digest,
+    intact_records,
+    write_index,
+)
+from cropcopula.presentation.figures.layout import lay_out
 from cropcopula.presentation.figures.style import GREY, RED, STYLE, Look, short
+from cropcopula.presentation.figures.watched import WatchedResults
 from cropcopula.presentation.folders import written_whole_folder
 
+Drawer = Callable[[Material], Iterator[Drawing]]
 # Each way to draw, after the table without which it has nothing to show.
-DRAWERS: tuple[tuple[str, Callable[[Material], Iterator[Drawing]]], ...] = (
+DRAWERS: tuple[tuple[str, Drawer], ...] = (
     ("premiums", maps.rate_maps),
     ("observations", series.data_coverage),
     ("detrended", series.series_over_regions),
@@ -56,41 +69,81 @@ DRAWERS: tuple[tuple[str, Callable[[Material], Iterator[Drawing]]], ...] = (
     ("tail_estimates", replication.tail_estimates),
     ("confusion", replication.confusion),
 )
+# What is drawn from these tables is drawn, and kept, contract by contract.
+BY_CONTRACT = ("premiums", "recommendation", "intervals", "sensitivity", "backtest")
 SIMULATED_STAMP = "SIMULATED DATA"
 
 
 def drawings(material: Material) -> Iterator[Drawing]:
-    """Every figure, signed with its title and, where it applies, that the data is simulated."""
-    results = material.results
-    with style_context(["default", STYLE]):
-        for table, draw in DRAWERS:
-            for drawing in draw(material) if table in results else ():
-                foot = 0.04 / drawing.figure.get_figheight()
-                signature = short(f"{results.title}: {drawing.title}", 104)
-                drawing.figure.text(0.006, foot, signature, c=GREY, fontsize=6.5)
-                if results.simulated:
-                    stamp: Look = {"c": RED, "fontsize": 6.5, "weight": "bold", "ha": "right"}
-                    drawing.figure.text(0.994, foot, SIMULATED_STAMP, **stamp)
-                yield drawing
+    """Every figure of the study."""
+    for _, draw, own in _tasks(material):
+        yield from _finished(draw, own)
 
 
-def draw_study(material: Material, folder: Path) -> None:
+def draw_study(material: Material, folder: Path, settings: str = "") -> None:
+    """Figures already in `folder` are kept if their rows and `settings` are as they were."""
+    earlier: dict[str, list[FigureRecord]] = defaultdict(list)
+    for record in intact_records(folder):
+        earlier[record.task].append(record)
+    settings += f"{material.results.simulated} {matplotlib.__version__} {material.map_digest}"
     records: dict[str, FigureRecord] = {}
     with written_whole_folder(folder) as partial:
-        for drawing in drawings(material):
-            name = _file_name(drawing, records)
-            pixels = _save(drawing.figure, partial / name)
-            regions = list(drawing.regions)
-            records[name] = FigureRecord(name, drawing.kind, drawing.title, regions, pixels)
+        for task, draw, own in _tasks(material):
+            watched, kept = own.results, earlier[task]
+            assert isinstance(watched, WatchedResults)
+            if kept and kept[0].drawn_from == watched.digest(kept[0].tables, settings):
+                for record in kept:
+                    name = _file_name(record, records)
+                    for suffix in FORMATS:
+                        shutil.copy(folder / f"{record.name}{suffix}", partial / f"{name}{suffix}")
+                    records[name] = replace(record, name=name)
+                continue
+            made = []
+            for drawing in _finished(draw, own):
+                name = _file_name(drawing, records)
+                pixels = _save(drawing.figure, partial / name)
+                about = (drawing.kind, drawing.title, list(drawing.regions), pixels)
+                files = files_digest(partial / name)
+                records[name] = FigureRecord(name, *about, drawing.subject, task, files)
+                made.append(name)
+            tables = sorted(watched.asked_for)
+            drawn_from = watched.digest(tables, settings) if made else ""
+            for name in made:
+                records[name] = replace(records[name], tables=tables, drawn_from=drawn_from)
         write_index(partial, list(records.values()))
 
 
-def _file_name(drawing: Drawing, records: dict[str, FigureRecord]) -> str:
-    if not drawing.subject:
-        return drawing.kind
-    prefix = f"{drawing.kind}-"
+def _tasks(material: Material) -> Iterator[tuple[str, Drawer, Material]]:
+    """Each way to draw that applies, by a lasting name, with material of its own."""
+    results = material.results
+    for table, draw in DRAWERS:
+        if table in results:
+            for contract in results[table]["contract"].unique() if table in BY_CONTRACT else [None]:
+                task = f"{table} {draw.__name__} {contract or ''}".strip()
+                yield task, draw, material.seen_through(WatchedResults(results, contract))
+
+
+def _finished(draw: Drawer, material: Material) -> Iterator[Drawing]:
+    """Laid out, and signed with its title and, where it applies, that the data is simulated."""
+    results = material.results
+    with style_context(["default", STYLE]):
+        for drawing in draw(material):
+            lay_out(drawing.figure)
+            foot = 0.04 / drawing.figure.get_figheight()
+            signature = short(f"{results.title}: {drawing.title}", 104)
+            drawing.figure.text(0.006, foot, signature, c=GREY, fontsize=6.5)
+            if results.simulated:
+                stamp: Look = {"c": RED, "fontsize": 6.5, "weight": "bold", "ha": "right"}
+                drawing.figure.text(0.994, foot, SIMULATED_STAMP, **stamp)
+            yield drawing
+
+
+def _file_name(figure: Drawing | FigureRecord, records: dict[str, FigureRecord]) -> str:
+    if not figure.subject:
+        return figure.kind
+    prefix = f"{figure.kind}-"
     taken = {name.removeprefix(prefix) for name in records if name.startswith(prefix)}
-    return prefix + file_stem(drawing.subject, taken)
+    return prefix + file_stem(figure.subject, taken)
 
 
 def _save(figure: Figure, stem: Path) -> list[int]:
@@ -99,10 +152,11 @@ def _save(figure: Figure, stem: Path) -> list[int]:
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     # A palette makes the file a third of the size, which is what lets the report hold it.
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        stem.with_suffix(".png"), dpi=(figure.dpi, figure.dpi)
-    )
-    # Layout is half the cost of a figure, and the PDF can keep the PNG's.
-    figure.set_layout_engine(None)
+    reduced = picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    # The octree averages the paper with the shades next to it.
+    palette = np.reshape(reduced.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= 253] = 255
+    reduced.putpalette(palette.ravel().tolist())
+    reduced.save(stem.with_suffix(".png"), dpi=(figure.dpi, figure.dpi), compress_level=4)
     figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
     return list(picture.size)

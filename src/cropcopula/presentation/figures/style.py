@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.legend import Legend
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 
 from cropcopula.arrays import Floats
 from cropcopula.presentation.escaping import one_line
@@ -61,6 +62,9 @@ RATE_AXIS = "pure rate (% of liability)"
 STYLE: dict[Any, Any] = {
     # A region may be called `$x_1$`.
     "text.parse_math": False,
+    # Unhinted text is as wide in the PNG as in the PDF, so one layout serves both.
+    "text.hinting": "none",
+    "font.family": "DejaVu Sans",
     "font.size": 8,
     "text.color": INK,
     "figure.dpi": 200,
@@ -99,10 +103,7 @@ def panels(
     """A figure with `count` axes in rows of at most `across`, each `height` inches high."""
     rows = math.ceil(count / across)
     columns = math.ceil(count / rows)
-    total = rows * height + FOOTER_HEIGHT
-    figure = Figure(figsize=(WIDTH, total))
-    foot = FOOTER_HEIGHT / total
-    figure.set_layout_engine("constrained", rect=(0, foot, 1, 1 - foot))
+    figure = Figure(figsize=(WIDTH, rows * height + FOOTER_HEIGHT))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for position in range(count, len(axes)):
         axes[position].remove()
@@ -120,6 +121,16 @@ def label_edges(axes: Sequence[Axes], x: str, y: str) -> None:
         panel.set_ylabel(y)
 
 
+class Key(Legend):
+    """A legend across the top of a figure, whose height the layout knows without measuring."""
+
+    def __init__(self, figure: Figure, entries: dict[str, Any], rows: int) -> None:
+        columns = math.ceil(len(entries) / rows)
+        look: Look = {"loc": "upper center", "ncols": columns, "borderaxespad": 0.1}
+        super().__init__(figure, list(entries.values()), list(entries), **look)
+        self.rows = rows
+
+
 def legend_above(figure: Figure, across: int = 6) -> None:
     """One legend for all panels, with each label once."""
     entries: dict[str, Any] = {}
@@ -127,8 +138,7 @@ def legend_above(figure: Figure, across: int = 6) -> None:
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     if entries:
-        columns = math.ceil(len(entries) / math.ceil(len(entries) / across))
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        figure.legends.append(Key(figure, entries, math.ceil(len(entries) / across)))
 
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:
@@ -152,7 +162,8 @@ def in_percent(*axes: Axis) -> None:
 def name_rows(panel: Axes, names: Iterable[str]) -> None:
     """Labels the rows drawn at 0, 1, 2 and so on, from the top down."""
     labels = list(names)
-    panel.set_yticks(range(len(labels)), labels)
+    panel.yaxis.set_major_locator(FixedLocator(range(len(labels))))
+    panel.yaxis.set_major_formatter(FixedFormatter(labels))
     panel.set_ylim(max(len(labels), 1) - 0.5, -0.5)
 
 
