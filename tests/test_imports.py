@@ -18,7 +18,7 @@ LAYERS = (
     ("series",),
     ("retrieve",),
     ("trends",),
-    ("margins",),
+    ("forecasts", "margins"),
     ("copulas",),
     ("gof",),
     ("contracts",),

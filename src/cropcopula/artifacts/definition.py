@@ -6,7 +6,7 @@ from typing import Literal
 
 from cropcopula.config.study import Study
 
-Kind = Literal["text", "number", "integer", "flag"]
+Kind = Literal["text", "number", "integer", "flag", "numbers"]
 
 SERIES_UNIT = "the series' unit"
 FRACTION = "fraction"
@@ -26,6 +26,11 @@ def text(name: str, meaning: str) -> Column:
 
 def number(name: str, meaning: str, unit: str = "unitless") -> Column:
     return Column(name, "number", meaning, unit)
+
+
+def numbers(name: str, meaning: str, unit: str) -> Column:
+    """A list of numbers in each row."""
+    return Column(name, "numbers", meaning, unit)
 
 
 def integer(name: str, meaning: str, unit: str = "count") -> Column:

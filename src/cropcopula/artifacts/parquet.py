@@ -23,6 +23,7 @@ ARROW_TYPES = {
     "number": pa.float64(),
     "integer": pa.int64(),
     "flag": pa.bool_(),
+    "numbers": pa.list_(pa.float64()),
 }
 
 

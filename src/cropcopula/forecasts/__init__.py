@@ -1,0 +1,1 @@
+"""One predictive distribution for each series and region."""
