@@ -1,4 +1,4 @@
-"""Every margin, copula family, contract type and file format by name.
+"""Every margin, copula family, weather index, contract type and file format by name.
 
 Entries are import paths, so that a config can be checked without loading the numerical code.
 """
@@ -43,6 +43,17 @@ CONTRACTS = {
     "index": "contracts.index:IndexCover",
     "quartile_bands": "contracts.quartile_bands:QuartileBands",
 }
+
+INDICES = {
+    "mean": "series.indices:MEAN",
+    "sum": "series.indices:SUM",
+    "max": "series.indices:MAX",
+    "min": "series.indices:MIN",
+    "count": "series.indices:COUNT",
+    "longest_run": "series.indices:LONGEST_RUN",
+    "degree_days": "series.indices:DEGREE_DAYS",
+}
+THRESHOLD_INDICES = ("count", "longest_run", "degree_days")
 
 # A file gets the first format that recognises it.
 FORMATS = {

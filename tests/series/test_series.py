@@ -181,3 +181,44 @@ def test_yearly_data_has_no_season(panel, observed):
 def test_months_out_of_order_are_refused(study):
     with pytest.raises(InputError, match=r"series\.x\.months"):
         study(series={"x": {"file": "m.csv", "months": [5, 3, 4]}})
+
+
+@pytest.mark.parametrize(
+    "months,reference,lag,time,expected",
+    [
+        ([4], [10], 0, "2003", 304 / 210),
+        ([4], [4], 0, "2003", 1),
+        ([4], [10], 1, "2004", 304 / 210),
+        ([12, 1], [11], 0, "2003", (212 + 301) / 2 / 211),
+        ([10], [12, 1], 0, "2003", 310 / ((212 + 301) / 2)),
+    ],
+)
+def test_the_reference_is_the_latest_that_does_not_end_after_the_season(
+    monthly, observed, months, reference, lag, time, expected
+):
+    file = monthly("m.csv", lambda y, m: stamp(y, m) + (y == 2006 and m == months[0]) / 100)
+    relative_to = {"file": monthly("r.csv", stamp), "months": reference}
+    series = {"file": file, "months": months, "lag": lag, "relative_to": relative_to}
+    assert observed(series, years=[int(time), 2010])[time] == pytest.approx(expected)
+
+
+def test_each_month_is_divided_by_the_latest_reference(monthly, observed):
+    file = monthly("m.csv", stamp)
+    series = {"file": file, "relative_to": {"file": file, "months": [10]}}
+    values = observed(series, frequency="monthly")
+    assert (values["2003-09"], values["2003-11"]) == (309 / 210, 311 / 310)
+
+
+def test_a_deflated_quotient_names_the_rows_of_all_its_files(monthly, ingest):
+    series = {
+        "file": monthly("m.csv", stamp),
+        "months": [3, 4],
+        "relative_to": {"file": monthly("r.csv", stamp), "months": [10]},
+        "deflator": {"file": monthly("i.csv", lambda y, m: y), "base": 2002},
+    }
+    traced = ingest(series={"x": series}).raw_rows.query("time == '2002'")
+    assert traced[["role", "file", "rows", "mean"]].to_numpy().tolist()[:2] == [
+        ["file", "m.csv", "16-17", 203.5],
+        ["relative_to", "r.csv", "11", 110],
+    ]
+    assert traced.iloc[2][["role", "rows"]].tolist() == ["deflator", "3 rows within 11-17"]

@@ -27,6 +27,7 @@ rule ingest:
         ingest_inputs(plan.studies, plan.data_dir, checkpoints),
     output:
         **artifacts("observations", "inventory", "pairings", "neighbours", "data_quality"),
+        **artifacts("raw_rows", "filled_days"),
     log:
         "logs/{study}/ingest.log",
     threads: 1

@@ -2,12 +2,13 @@
 
 import codecs
 from collections.abc import Iterator
-from itertools import pairwise
 
-from cropcopula.config.inputs import Neighbours, Reference, SeriesInput, TableFile
+from cropcopula.config.index_checks import index_problems, window_problems
+from cropcopula.config.inputs import Neighbours, TableFile
+from cropcopula.config.series_input import Seasonal, SeriesInput
 from cropcopula.config.study import Study
 
-SERIES_PARTS = ("area", "lookup", "deflator", "relative_to")
+SERIES_PARTS = ("area", "lookup", "deflator", "relative_to", "backup")
 
 
 def input_tables(study: Study) -> dict[str, TableFile]:
@@ -16,6 +17,7 @@ def input_tables(study: Study) -> dict[str, TableFile]:
     for name, series in study.series.items():
         tables[f"series.{name}"] = series
         tables |= {f"series.{name}.{part}": getattr(series, part) for part in SERIES_PARTS}
+        tables[f"series.{name}.onset.rain"] = series.onset.rain if series.onset else None
     tables["pairs.neighbours"] = study.pairs.neighbours if study.pairs else None
     tables["neighbours"] = study.neighbours
     return {key: table for key, table in tables.items() if table is not None}
@@ -44,20 +46,10 @@ def _table_problems(table: TableFile, study: Study) -> Iterator[str]:
         b"a".decode(codecs.lookup(table.encoding or "utf-8").name, "ignore")
     except LookupError:
         yield f".encoding: {table.encoding!r} is not an encoding; try utf-8, cp1252 or cp1250."
-    if isinstance(table, SeriesInput | Reference) and not _is_season(table.months or []):
-        yield (
-            ".months: give the months in order, as in [3, 4, 5]. A season that crosses the new "
-            "year skips none, as in [11, 12, 1]."
-        )
+    if isinstance(table, Seasonal):
+        yield from window_problems(table, study.frequency == "monthly")
     if isinstance(table, SeriesInput):
-        if table.min_days and table.aggregate == "sum":
-            yield ".min_days: a sum needs every day; remove this key or use `aggregate: mean`."
-        if table.remove_monthly_means and study.frequency != "monthly":
-            yield ".remove_monthly_means: this needs `frequency: monthly`."
-
-
-def _is_season(months: list[int]) -> bool:
-    return months == sorted(months) or all(b == a % 12 + 1 for a, b in pairwise(months))
+        yield from index_problems(table, study.frequency == "monthly")
 
 
 def _neighbour_problems(rule: Neighbours, study: Study) -> Iterator[str]:

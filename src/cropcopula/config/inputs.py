@@ -8,8 +8,6 @@ from cropcopula.config.base import Settings, Several, one_of
 from cropcopula.config.sources import Source
 from cropcopula.registry import FORMATS
 
-Months = Several[Annotated[int, Field(ge=1, le=12)]]
-
 
 def file_name_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
@@ -94,13 +92,6 @@ class Deflator(DataFile):
     """Whether the file holds index levels, or each period's change in percent or as a fraction."""
 
 
-class Reference(DataFile):
-    """A series that another is divided by."""
-
-    months: Months | None = None
-    """Its own season. The default is the season of the series, unless the file is yearly."""
-
-
 class Lookup(TableFile):
     """A table that gives each region the id whose series it takes."""
 
@@ -121,35 +112,6 @@ class Neighbours(TableFile):
 
 
 AnyNeighbours = Annotated[Neighbours, BeforeValidator(_file_name_or_rule)]
-
-
-class SeriesInput(DataFile):
-    """The keys of a series that the ingest stage reads."""
-
-    unit: str | None = None
-    """Unit of the results. Values in another unit are converted to it, or refused."""
-    bushel_lb: float | None = Field(None, gt=0)
-    """Pounds in a bushel, to convert bushels to weight: 56 for corn, 60 for soybeans and wheat."""
-    area: Annotated[DataFile, BeforeValidator(file_name_alone)] | None = None
-    """Makes a yield: `file` holds production, and is divided by this area."""
-    lookup: Annotated[Lookup, BeforeValidator(file_name_alone)] | None = None
-    """Lets each region take another's series: a county that of its climate division or gauge."""
-    months: Months | None = None
-    """Months that make the season, in order. `[11, 12, 1]` belongs to the year in which it ends.
-    A season with a month or day missing is missing."""
-    aggregate: Literal["mean", "sum"] = "mean"
-    """How days or months become one value."""
-    min_days: int | None = Field(None, ge=1, le=28)
-    """Days that suffice for a month's mean, for prices quoted on trading days. The default is
-    every day."""
-    deflator: Deflator | None = None
-    """Deflates month by month, before the season is formed."""
-    relative_to: Annotated[Reference, BeforeValidator(file_name_alone)] | None = None
-    """Divide by this series: a harvest price over its projected price is a price change."""
-    remove_monthly_means: bool = False
-    """In a monthly study, takes each calendar month's mean out and puts the overall mean back."""
-    lag: int = Field(0, ge=-1200, le=1200)
-    """Periods by which this series leads the other."""
 
 
 class Pairs(Settings):

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from cropcopula.config.base import Several, one_of
-from cropcopula.config.inputs import SeriesInput
+from cropcopula.config.series_input import SeriesInput
 from cropcopula.registry import MARGINS
 
 TrendName = Literal["none", "linear", "quadratic", "robust", "spline"]

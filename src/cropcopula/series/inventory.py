@@ -66,8 +66,11 @@ def require_something_to_fit(inventory: pd.DataFrame, built: BuiltSeries, fewest
     account = built.account
     left_out = "; ".join(f"{count:,} {why}" for why, count in account.left_out.most_common(4))
     cure = f"Check `years`, `regions` and `months`, or lower `min_observations` from {fewest}."
-    if len(built.incomplete) and built.files.values.resolution == "daily":
-        cure += " For prices quoted on trading days only, set `min_days`."
+    if len(built.incomplete) and built.files.values.resolution not in ("annual", "monthly"):
+        cure += (
+            " To fill the missing days of a weather record, set `max_missing`; for prices quoted "
+            "on trading days only, set `min_days`."
+        )
     if len(built.files.values.names) == 1 and built.files.values.has_regions:
         cure += " If this one place's series is meant for all, add `every_region: true`."
     raise InputError(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cropcopula.formats.findings import CHECKS, summarised
 from cropcopula.names import listed
+from cropcopula.series.filling import BACKUP, LONG_RUN_MEAN
 from cropcopula.series.observations import BuiltSeries
 from cropcopula.series.seasons import period_texts
 
@@ -53,8 +54,8 @@ def series_findings(
     made = f"they make {len(built.values):,} observations"
     yield Finding(name, None, "rows_used", "count", len(account.rows), made)
     yield from left_out_findings(name, "rows_left_out", account.left_out)
-    parts = (built.files.values, built.files.area, built.files.deflator, built.files.relative_to)
-    for found in summarised(finding for part in parts if part for finding in part.findings):
+    parts = built.files.readings.values()
+    for found in summarised(finding for part in parts for finding in part.findings):
         severity = "count" if CHECKS[found.check].severity == "note" else "flag"
         yield Finding(name, found.region, found.check, severity, found.number, found.detail)
 
@@ -75,6 +76,15 @@ def series_findings(
     gaps = values[["region", "period"]].assign(count=lacking)[lacking > 0]
     yield from by_region("gaps", gaps, "values are missing after")
     yield from by_region("incomplete_seasons", built.incomplete, "a month or day is missing in")
+    yield from by_region("no_onset", built.without_onset, "the last date of `onset` served in")
+    for region, filled in built.filled.groupby("region", sort=False):
+        by_source = filled["source"].value_counts()
+        detail = (
+            f"{by_source.get(BACKUP, 0):,} from the back-up station and "
+            f"{by_source.get(LONG_RUN_MEAN, 0):,} from the day's long-run mean, in "
+            f"{listed(period_texts(filled['period'].drop_duplicates(), monthly))}"
+        )
+        yield Finding(name, str(region) or None, "filled_days", "count", len(filled), detail)
     for check, words, suspect in (
         ("repeated_values", "one value repeats in", _repeated(values)),
         ("tenfold_jumps", "a unit may have slipped in", _jumps(values)),

@@ -1,4 +1,4 @@
-"""The ingest stage of a study: every file in, five tables out."""
+"""The ingest stage of a study: every file in, tidy tables out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,7 +25,16 @@ from cropcopula.series.observations import build_series
 from cropcopula.series.quality import Finding, left_out_findings, series_findings
 from cropcopula.series.seasons import period_texts
 from cropcopula.series.study_files import Problems, StudyFiles, read_study_files
-from cropcopula.series.tables import DATA_QUALITY, INVENTORY, NEIGHBOURS, OBSERVATIONS, PAIRINGS
+from cropcopula.series.tables import (
+    DATA_QUALITY,
+    FILLED_DAYS,
+    INVENTORY,
+    NEIGHBOURS,
+    OBSERVATIONS,
+    PAIRINGS,
+    RAW_ROWS,
+)
+from cropcopula.series.tracing import located, raw_rows
 from cropcopula.status import OK
 
 
@@ -38,6 +47,8 @@ class Survey:
     pairings: pd.DataFrame
     neighbours: pd.DataFrame
     data_quality: pd.DataFrame
+    raw_rows: pd.DataFrame
+    filled_days: pd.DataFrame
     simulated: bool
     problems: list[str]
     """Each as `key: file, row, cause and cure`."""
@@ -57,6 +68,7 @@ def survey_study(study: Study, data_dir: Path) -> Survey:
     files = read_study_files(study, data_dir, problems)
     monthly = study.frequency == "monthly"
     observations, inventories, findings = [], [], list[Finding]()
+    traces, fills = [], []
     for name in files.series if files.regions or not study.regions else ():
         with problems.noted(f"series.{name}"):
             built = build_series(name, study, files.series[name], files.regions)
@@ -66,7 +78,10 @@ def survey_study(study: Study, data_dir: Path) -> Survey:
             )
             inventories.append(inventory_of(name, built, steps, regions, study))
             findings += series_findings(name, built, steps, monthly)
-            observations.append(_observations(name, built.values, regions, monthly))
+            traced = raw_rows(built)
+            observations.append(_labelled(name, located(built.values, traced), regions, monthly))
+            traces.append(_labelled(name, traced, regions, monthly))
+            fills.append(_labelled(name, built.filled, regions, monthly))
             require_something_to_fit(inventories[-1], built, study.min_observations)
     inventory = _joined(inventories, INVENTORY.column_names)
     pairs: list[Pair] = []
@@ -84,12 +99,14 @@ def survey_study(study: Study, data_dir: Path) -> Survey:
         pd.DataFrame(pairs, columns=PAIRINGS.column_names).replace(EVERY_REGION, None),
         pd.DataFrame(lending, columns=NEIGHBOURS.column_names),
         pd.DataFrame(map(tuple, findings), columns=DATA_QUALITY.column_names),
+        _joined(traces, RAW_ROWS.column_names),
+        _joined(fills, FILLED_DAYS.column_names),
         study.simulated or any(_is_simulated(files)),
         list(problems),
     )
 
 
-def _observations(
+def _labelled(
     name: str, values: pd.DataFrame, regions: dict[str, str], monthly: bool
 ) -> pd.DataFrame:
     position = values["region"].map({region: place for place, region in enumerate(regions)})
@@ -99,16 +116,17 @@ def _observations(
 
 
 def _joined(tables: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    tables = [table for table in tables if len(table)]
     if not tables:
         return pd.DataFrame(columns=columns)
     table = pd.concat([table[columns] for table in tables], ignore_index=True)
-    return table.assign(**{key: table[key].mask(table[key] == "") for key in ("region", "name")})
+    labels = {"region", "name"}.intersection(columns)
+    return table.assign(**{key: table[key].mask(table[key] == "") for key in labels})
 
 
 def _is_simulated(files: StudyFiles) -> Iterator[bool]:
     for series in files.series.values():
-        parts = (series.values, series.area, series.deflator, series.relative_to)
-        yield from (part.simulated for part in parts if part)
+        yield from (part.simulated for part in series.readings.values())
 
 
 def _neighbourhood(rule: Neighbours, key: str, files: StudyFiles, data_dir: Path) -> Neighbourhood:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cropcopula.config.input_checks import input_tables
 from cropcopula.config.inputs import DataFile, Lookup, Neighbours
+from cropcopula.config.series_input import SeriesInput
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.formats.data_files import read_with_faults
@@ -16,7 +17,8 @@ from cropcopula.formats.region_tables import Link, read_lookup, read_pairs
 from cropcopula.geography.boundaries import Outline, read_boundaries
 from cropcopula.geography.region_ids import EVERY_REGION, RegionIndex, id_key, one_spelling
 from cropcopula.names import listed
-from cropcopula.series.observations import SeriesFiles
+from cropcopula.series.backup import standing_in
+from cropcopula.series.series_files import SeriesFiles
 
 
 class Problems(list[str]):
@@ -48,11 +50,16 @@ class StudyFiles:
 
 def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyFiles:
     readings: dict[str, Reading] = {}
+    already_read: dict[str, Reading] = {}
     links: dict[str, list[Link]] = {}
     for key, table in input_tables(study).items():
         with problems.noted(key):
             if isinstance(table, DataFile):
-                readings[key] = read_with_faults(table, data_dir, key)
+                # The parts of a policy are often indices of one large file.
+                same = table.model_dump_json(include=set(DataFile.model_fields))
+                if same not in already_read:
+                    already_read[same] = read_with_faults(table, data_dir, key)
+                readings[key] = already_read[same]
             elif isinstance(table, Lookup):
                 links[key] = read_lookup(table, data_dir)
             elif isinstance(table, Neighbours) and table.file and not table.within_km:
@@ -61,7 +68,7 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
     for name in study.series:
         with problems.noted(f"series.{name}"):
             if not any(p.startswith((f"series.{name}:", f"series.{name}.")) for p in problems):
-                series[name] = _series_files(f"series.{name}", readings, links)
+                series[name] = _series_files(f"series.{name}", study.series[name], readings, links)
     all_links = [link for rows in links.values() for link in rows]
     ids, names = _common_ids(list(series.values()), all_links, study.regions or [])
     series = {name: _under(ids, files) for name, files in series.items()}
@@ -97,11 +104,13 @@ def _for_study(files: SeriesFiles, name: str, study: Study, regions: dict[str, s
         area=files.area and within(files.area),
         deflator=files.deflator and files.deflator.for_study(),
         relative_to=files.relative_to and within(files.relative_to, years_before=1),
+        backup=files.backup and within(files.backup),
+        onset_rain=files.onset_rain and within(files.onset_rain),
     )
 
 
 def _series_files(
-    key: str, readings: dict[str, Reading], links: dict[str, list[Link]]
+    key: str, series: SeriesInput, readings: dict[str, Reading], links: dict[str, list[Link]]
 ) -> SeriesFiles:
     values = readings[key]
     own = RegionIndex(values.names)
@@ -113,7 +122,17 @@ def _series_files(
     rows = links.get(f"{key}.lookup")
     lookup = None if rows is None else _lookup(rows, own, values.files)
     deflator = readings.get(f"{key}.deflator")
-    return SeriesFiles(values, beside("area"), deflator, beside("relative_to"), lookup)
+    backup = (
+        readings.get(f"{key}.backup")
+        if series.backup and series.backup.stations
+        else beside("backup")
+    )
+    if backup and series.backup:
+        backup = standing_in(backup, series.backup.stations, values, f"{key}.backup")
+    rain = beside("onset.rain")
+    rain = rain and standing_in(rain, {}, values, f"{key}.onset.rain")
+    reference = beside("relative_to")
+    return SeriesFiles(values, beside("area"), deflator, reference, backup, rain, lookup)
 
 
 def _lookup(rows: list[Link], lenders: RegionIndex, files: str) -> dict[str, str]:
@@ -187,6 +206,8 @@ def _under(ids: dict[str, str], files: SeriesFiles) -> SeriesFiles:
         values=files.values.renamed(ids),
         area=files.area and files.area.renamed(ids),
         relative_to=files.relative_to and files.relative_to.renamed(ids),
+        backup=files.backup and files.backup.renamed(ids),
+        onset_rain=files.onset_rain and files.onset_rain.renamed(ids),
     )
 
 

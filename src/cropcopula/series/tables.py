@@ -29,6 +29,44 @@ OBSERVATIONS = Table(
         text("rows", "Its row or rows in that file, counted from 1 as an editor shows them"),
     ),
 )
+RAW_ROWS = Table(
+    "raw_rows",
+    "The raw rows behind each observation, in every file that went into it.",
+    (
+        SERIES,
+        REGION,
+        TIME,
+        text(
+            "role",
+            "What the rows are to the series: `file`, `area`, `deflator`, `relative_to`, `backup` "
+            "or `onset`, after the key that names them",
+        ),
+        text("file", "Raw file, relative to `data_dir`"),
+        text(
+            "rows", "Its rows, counted from 1 as an editor shows them; for a grid, its time steps"
+        ),
+        text("first", "Earliest time among those rows"),
+        text("last", "Latest time among those rows"),
+        integer("n", "Raw values in those rows that were used"),
+        number("mean", "Their mean, before any conversion", "the file's unit"),
+    ),
+)
+FILLED_DAYS = Table(
+    "filled_days",
+    "Every missing day that was filled under `max_missing`, and with what.",
+    (
+        SERIES,
+        REGION,
+        TIME,
+        text("date", "The day that had no value, as YYYY-MM-DD"),
+        number("value", "The value that it was given", "the unit of the daily values"),
+        text("source", "`backup` or `long_run_mean`"),
+        text("file", "File of the back-up station; null for a mean"),
+        integer("row", "Row of that file; null for a mean", "row number"),
+        integer("years", "Years in the mean; null for a back-up station"),
+    ),
+    lambda study: any(series.max_missing for series in study.series.values()),
+)
 INVENTORY = Table(
     "inventory",
     "One row for each series and region of the study, including those that are left out.",
@@ -63,4 +101,4 @@ DATA_QUALITY = Table(
     ),
 )
 
-TABLES = (OBSERVATIONS, INVENTORY, PAIRINGS, NEIGHBOURS, DATA_QUALITY)
+TABLES = (OBSERVATIONS, RAW_ROWS, FILLED_DAYS, INVENTORY, PAIRINGS, NEIGHBOURS, DATA_QUALITY)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cropcopula.config.inputs import SeriesInput
 from cropcopula.config.named_files import (
     absence,
     absent_downloads,
@@ -14,6 +13,7 @@ from cropcopula.config.named_files import (
     study_tables,
 )
 from cropcopula.config.run import Config
+from cropcopula.config.series_input import SeriesInput
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.workflow.stage_files import stage_files
