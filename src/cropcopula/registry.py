@@ -41,6 +41,7 @@ CONTRACTS = {
     "area_yield": "contracts.area_plans:AreaYieldPlan",
     "area_revenue": "contracts.area_plans:AreaRevenuePlan",
     "index": "contracts.index:IndexCover",
+    "combined": "contracts.combined:CombinedCover",
     "quartile_bands": "contracts.quartile_bands:QuartileBands",
 }
 

@@ -56,6 +56,13 @@ def test_the_index_may_be_either_member_of_the_pair(found):
     pd.testing.assert_series_equal(swapped["relative_gain"], found["relative_gain"], atol=2e-3)
 
 
+def test_a_combined_contract_without_pairs_is_judged_alike(found):
+    half = {key: value for key, value in DROUGHT.items() if key != "type"} | {"limit": 5}
+    halves = {"type": "combined", "parts": {"first": half, "second": half}}
+    combined = table(pairs=None, contracts={"drought": halves})
+    pd.testing.assert_series_equal(combined["relative_gain"], found["relative_gain"])
+
+
 def test_an_excess_cover_mirrors_a_deficit_cover(found):
     flood = DROUGHT | {"peril": "excess", "trigger": 0.7, "exit": 0.95}
     mirrored = table(-1, contracts={"drought": flood}, copulas=["gaussian", "clayton_90"])
@@ -65,8 +72,9 @@ def test_an_excess_cover_mirrors_a_deficit_cover(found):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"pairs": None}, "it needs `pairs: {x: rain"),
-        ({"pairs": {"x": "rain", "y": "yield", "neighbours": "all"}}, "without `neighbours`"),
+        ({"pairs": None, "series": {"rain": {}, "corn": {}}}, "it needs `pairs: {x: rain"),
+        ({"basis_risk": {"contract": "drought", "protects": "rain"}}, "not written on"),
+        ({"basis_risk": {"contract": "drought", "protects": "yeild"}}, "Did you mean 'yield'"),
         ({"contracts": {"drought": {"type": "yield", "coverage": 0.9}}}, "name an `index`"),
     ],
 )

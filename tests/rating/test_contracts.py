@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cropcopula.config.run import parse_config
+from cropcopula.config.subset import pick, restore
 from cropcopula.contracts.schedule import SeriesOutlook, UnpriceableError
 from cropcopula.errors import InputError
 from tests.support.pricing import contract_of
@@ -14,7 +15,7 @@ EXAMPLE = {"coverage": 0.75, "protection_factor": 1.1, "acres": 100, "projected_
 
 def schedule_of(terms, *means, series=("yield", "price")):
     return contract_of(terms, series)[1].schedule(
-        [SeriesOutlook(mean, 2 * mean, YEARS) for mean in means]
+        [SeriesOutlook(mean, 2 * mean, YEARS, YEARS + 0.1) for mean in means]
     )
 
 
@@ -54,6 +55,7 @@ def test_an_area_plan_pays_in_full_at_18_percent_and_caps_the_harvest_price():
         ({"harvest_price": True}, 7.0, (160 - 120) * 7),
         ({"harvest_price": True}, 12.0, (160 - 120) * 10),
         ({"harvest_price": True, "price_cap": None}, 12.0, (160 - 120) * 12),
+        ({"price_cap": 1.2}, 7.0, 800 - 120 * 6),
         ({"coverage_on": "each_factor"}, 4.0, 160 * 4 - 120 * 4),
         ({"sum_insured": 1000}, 4.0, 400),
         ({}, -3.0, 800),
@@ -62,6 +64,26 @@ def test_an_area_plan_pays_in_full_at_18_percent_and_caps_the_harvest_price():
 def test_revenue_indemnities_by_hand(terms, price, indemnity):
     schedule = schedule_of({"type": "revenue", "coverage": 0.8} | terms, 200.0, 5.0)
     assert paid(schedule, 120.0, price) == pytest.approx(indemnity)
+
+
+@pytest.mark.parametrize(
+    "terms, counted",
+    [
+        ({"type": "area_revenue", "harvest_price": False}, 2.0),
+        ({"type": "area_revenue", "harvest_price": False, "price_cap": None}, 3.0),
+        ({"type": "revenue", "price_cap": 2.0}, 2.0),
+        ({"type": "revenue"}, 3.0),
+    ],
+)
+def test_the_price_cap_binds_area_revenue_and_whatever_sets_it(terms, counted):
+    study = contract_of(terms | {"coverage": 0.9, "price_risk": "change"})[0]
+    # As a job gets it, with every key written out.
+    study = restore(pick(study, ["contracts"]))
+    outlooks = [SeriesOutlook(mean, mean, YEARS, YEARS) for mean in (100.0, 1.0)]
+    schedule = study.contracts["contract"].within(study).schedule(outlooks)
+    used_up = 0.18 if terms["type"] == "area_revenue" else 0.0
+    share = schedule.payout(np.array(20.0), np.array(3.0)).item()
+    assert share == pytest.approx((0.9 - 0.2 * counted) / (0.9 - used_up))
 
 
 def test_two_negative_draws_are_no_revenue():
@@ -92,7 +114,7 @@ def test_more_seasons_than_there_are_is_a_reason_and_not_a_shorter_mean():
 def test_triggers_as_quantiles_come_from_the_history():
     terms = {"type": "index", "quantiles": True, "trigger": 0.5, "exit": 0.0}
     schedule = schedule_of(terms, 0.0, series=["rain"])
-    assert schedule.kinks == [109.5, 100.0]
+    assert schedule.kinks == [[109.5, 100.0]]
     assert paid(schedule, 104.75) == pytest.approx(0.5)
 
 

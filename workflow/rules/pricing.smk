@@ -8,7 +8,7 @@ rule price_contracts:
         unpack(plan.optional("copulas", "intervals")),
         **artifacts("trends", "detrended", "margins", "neighbours"),
     output:
-        **artifacts("premiums", "bands", "recommendation", "vines"),
+        **artifacts("premiums", "bands", "recommendation", "vines", "terms", "payouts"),
     log:
         "logs/{study}/price_contracts.log",
     threads: 1

@@ -9,6 +9,7 @@ import pandas as pd
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
 from cropcopula.models.candidates import BURN, Candidate, normal_candidate, selected_candidate
@@ -91,15 +92,17 @@ def _settle(
     outcomes = [_outcome(*each, year) for each in zip(contract.variables, observed, strict=True)]
     if isinstance(recommended, str):
         raise UnpriceableError(recommended)
-    normal = normal_candidate(model)
-    candidates = {SELECTED: selected_candidate(model), BURN: Candidate(BURN), normal.name: normal}
+    candidates = {SELECTED: selected_candidate(model), BURN: Candidate(BURN)}
+    if len(model.series) == 1 or isinstance(contract, RevenueTerms):
+        normal = normal_candidate(model)
+        candidates[normal.name] = normal
     quoted = {RECOMMENDED: recommended.rates} if recommended else {}
     quoted |= {name: price(contract, model, each).required() for name, each in candidates.items()}
     shared = next(iter(quoted.values())).schedule
     for name, rates in quoted.items():
         assert shared and rates.schedule
         on_shared, expected = rates, rates.schedule.expected
-        if not math.isclose(expected, shared.expected, rel_tol=1e-9, abs_tol=1e-12):
+        if not shared.parts and not math.isclose(expected, shared.expected, rel_tol=1e-9):
             on_shared = price(contract, model, candidates[name], schedule=shared).required()
         own = rates.pure, rates.schedule.payout(*outcomes)
         levels = zip(

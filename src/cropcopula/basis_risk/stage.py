@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
-from cropcopula.basis_risk.protection import Seasons, protection
+from cropcopula.basis_risk.protection import NEGLIGIBLE, Seasons, protection
 from cropcopula.basis_risk.seasons import historical_seasons, modelled_seasons
 from cropcopula.basis_risk.tables import BASIS_RISK
 from cropcopula.config.basis_risk import BasisRisk
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.contracts.index import IndexCover
+from cropcopula.contracts.index import IndexContract
 from cropcopula.contracts.schedule import Schedule, UnpriceableError
 from cropcopula.models.candidates import Candidate, fitted_candidates, independent_candidates
 from cropcopula.models.region_model import RegionModel
@@ -25,15 +25,16 @@ from cropcopula.streams import stream
 Row = dict[str, object]
 
 RESOLUTION = 256
+VINE_RESOLUTION = 128
 RESAMPLES = 2000
 INTERVAL = (0.05, 0.95)
 
 
 class IndexAndYield(ContractTerms):
-    """Asks for the model of both series, the index first."""
+    """Asks for the model of the contract's indices, and then the yield."""
 
     type: str = "index"
-    series: tuple[str, str]
+    series: tuple[str, ...]
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -42,11 +43,11 @@ class IndexAndYield(ContractTerms):
 
 def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
     """The `basis_risk` table. A region without a result has a row that says why."""
-    settings, pairs = study.basis_risk, study.pairs
-    assert settings and pairs
+    settings = study.basis_risk
+    assert settings
     contract = study.contracts[settings.contract].within(study)
-    assert isinstance(contract, IndexCover)
-    order = (pairs.x, pairs.y) if contract.series == pairs.x else (pairs.y, pairs.x)
+    assert isinstance(contract, IndexContract)
+    order = (*contract.variables, settings.protected(contract, study))
     models = fits.models(study, IndexAndYield(series=order), seed)
     rows = [
         {"contract": settings.contract, "region": region, "selected": False} | row
@@ -57,18 +58,20 @@ def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
 
 
 def assess_region(
-    contract: IndexCover, model: RegionModel | str, settings: BasisRisk, rng: np.random.Generator
+    contract: IndexContract, model: RegionModel | str, settings: BasisRisk, rng: np.random.Generator
 ) -> Iterator[Row]:
     """A row for each fitted copula, for independence and for history."""
     try:
         if isinstance(model, str):
             raise UnpriceableError(model)
-        schedule = contract.schedule([model.series[0].outlook()])
-        history = historical_seasons(schedule, *model.common[1])
+        schedule = contract.schedule(model.outlooks()[:-1])
+        history = historical_seasons(schedule, model.common[1])
     except UnpriceableError as reason:
         yield {"model": "none", "status": str(reason)}
         return
-    commercial = contract.loads.factor * (1 - contract.subsidy)
+    # A cap on the farmer's rate is taken at the burn rate.
+    burn = max(float(history.payout.mean()), NEGLIGIBLE)
+    commercial = contract.farmer_rate(contract.loads.factor * burn) / burn
     farm = _Farm(schedule, settings, commercial if settings.premium == "commercial" else 1.0)
     size = {"n": len(history.harvest)}
     for candidate in (*fitted_candidates(model), *independent_candidates(model)):
@@ -88,12 +91,13 @@ class _Farm:
     load: float
 
     def under(self, candidate: Candidate) -> Row:
+        resolution = RESOLUTION if len(candidate.margins) == 2 else VINE_RESOLUTION
         try:
             fine, coarse = (
                 self._measures(
                     modelled_seasons(self.schedule, candidate, self.settings.loss_threshold, r)
                 )
-                for r in (RESOLUTION, RESOLUTION // 2)
+                for r in (resolution, resolution // 2)
             )
         except UnpriceableError as reason:
             return {"status": str(reason)}

@@ -42,14 +42,16 @@ class ContractTerms(Settings):
     """Keys that every contract takes."""
 
     type: str
-    """`yield`, `revenue`, `area_yield`, `area_revenue`, `index` or `quartile_bands`."""
+    """`yield`, `revenue`, `area_yield`, `area_revenue`, `index`, `combined` or `quartile_bands`."""
     sum_insured: PositiveFloat | None = None
-    """Liability in money. Without it, a yield or revenue cover insures its guarantee and any
-    other contract insures 1."""
+    """Liability in money. Without it, a yield or revenue cover insures its guarantee, a
+    combined one the sum of its limits, and any other 1."""
     loads: Loads = Loads()
     """What is added to the pure rate."""
     subsidy: Share = 0.0
     """Share of the commercial premium that the farmer does not pay."""
+    farmer_rate_cap: Share | None = None
+    """The most that the farmer pays, as a share of the liability. The rest is subsidy."""
     interest: float = Field(0.0, ge=0, lt=1)
     """Rate at which the payout is discounted, as a fraction."""
     interest_per: Literal["year", "month"] = "year"
@@ -61,6 +63,10 @@ class ContractTerms(Settings):
     def discount(self) -> float:
         periods = self.term_months / (12 if self.interest_per == "year" else 1)
         return float((1 + self.interest) ** -periods)
+
+    def farmer_rate(self, commercial_rate: float) -> float:
+        rate = (1 - self.subsidy) * commercial_rate
+        return rate if self.farmer_rate_cap is None else min(rate, self.farmer_rate_cap)
 
     def within(self, study: StudySeries) -> Self:
         """These terms with every default that depends on the study filled in."""
@@ -80,18 +86,27 @@ class ContractTerms(Settings):
         """A volatility that replaces the margin of the last series."""
         return None
 
+    @property
+    def needs_pairs(self) -> bool:
+        """Whether two series must be the study's `pairs`."""
+        return True
+
+    def is_paired(self, study: StudySeries) -> bool:
+        """Whether the study's `pairs` join just its series, within each region."""
+        pairs, variables = study.pairs, set(self.variables)
+        return bool(pairs and pairs.neighbours is None and {pairs.x, pairs.y} == variables)
+
     def problems(self, study: StudySeries) -> list[str]:
         """What stops this contract from being priced in `study`."""
-        variables = self.within(study).variables
+        terms = self.within(study)
+        variables = terms.variables
         if "" in variables:
             return [f"name its series with `series`. {suggestion('', study.series)}"]
         if unknown := [name for name in variables if name not in study.series]:
             return [f"there is no series {n!r}. {suggestion(n, study.series)}" for n in unknown]
         if len(set(variables)) < len(variables):
             return [f"it needs different series, not {', '.join(variables)}."]
-        pairs = study.pairs
-        paired = pairs and pairs.neighbours is None and {pairs.x, pairs.y} == set(variables)
-        if len(variables) == 2 and not paired:
+        if len(variables) == 2 and self.needs_pairs and not terms.is_paired(study):
             x, y = variables
             return [f"it needs `pairs: {{x: {x}, y: {y}}}`, within each region."]
         return []

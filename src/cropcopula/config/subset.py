@@ -10,16 +10,28 @@ from typing import Any
 from cropcopula.config.base import Settings
 from cropcopula.config.study import Study
 
+# A contract that names no series finds them by these, so they come with it.
+NAMING_KEYS = (
+    *(
+        f"series.{key}"
+        for key in ("relative_to", "unit", "file_unit", "file", "variable", "columns")
+    ),
+    *(f"pairs.{key}" for key in ("x", "y", "neighbours")),
+)
+
 
 def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
     """Plain values of `keys`, such as `years`, `select.margin` or `series.trend` (of all)."""
     include: dict[str, Any] = {}
-    for key in keys:
+    keys = list(keys)
+    for key in [*keys, *NAMING_KEYS] if "contracts" in keys else keys:
         group, _, name = key.partition(".")
         if group not in Study.model_fields:
             raise KeyError(key)
         if not name:
             include[group] = True
+        elif include.get(group) is True:
+            continue
         elif group == "series":
             include.setdefault(group, {"__all__": set()})["__all__"].add(name)
         else:

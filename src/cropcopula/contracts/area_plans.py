@@ -8,7 +8,7 @@ from pydantic import Field, PositiveFloat, field_validator
 from cropcopula.arrays import Floats
 from cropcopula.config.base import Settings
 from cropcopula.contracts.revenue import RevenueTerms
-from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage, shortfall
+from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage, rounded, shortfall
 from cropcopula.contracts.yield_cover import YieldCover
 
 LOSS_LIMIT = 0.18
@@ -33,9 +33,11 @@ class AreaTerms(Settings):
         return coverage
 
     def rounded(self, values: Floats, decimals: int) -> Floats:
-        """Halves go up, even where binary arithmetic leaves them a hair short."""
-        scale = 10**decimals
-        return np.floor(values * scale + 0.5 + 1e-9) / scale if self.rounding else values
+        return rounded(values, decimals) if self.rounding else values
+
+    @property
+    def _decimals(self) -> int | None:
+        return 3 if self.rounding else None
 
 
 class AreaYieldPlan(AreaTerms, YieldCover):
@@ -52,7 +54,8 @@ class AreaYieldPlan(AreaTerms, YieldCover):
             expected,
             self.rounded(self.liability(insured), 0),
             lambda harvest: self.rounded(shortfall(by_coverage(harvest), trigger, limit), 3),
-            kinks=[limit, *trigger],
+            kinks=[[limit, *trigger]],
+            stated={"trigger": trigger, "exit": limit, "decimals": self._decimals},
         )
 
 
@@ -77,4 +80,6 @@ class AreaRevenuePlan(AreaTerms, RevenueTerms):
             protection = self.rounded(rise * insured, 0) / liability
             return protection * self.rounded(shortfall(outcome, coverage, LOSS_LIMIT), 3)
 
-        return Schedule(expected, liability, payout)
+        stated = self.stated(expected_yield, expected_price) | {"decimals": self._decimals}
+        stated |= {"trigger": coverage * expected, "exit": LOSS_LIMIT * expected}
+        return Schedule(expected, liability, payout, stated=stated)

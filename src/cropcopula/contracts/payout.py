@@ -1,18 +1,15 @@
 """What the contracts with a payout schedule have in common."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, model_validator
 
 from cropcopula.arrays import Floats
 from cropcopula.config.base import Several
 from cropcopula.config.contract import ContractTerms
 from cropcopula.contracts.schedule import Schedule, SeriesOutlook, UnpriceableError
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 class PayoutContract(ContractTerms):
@@ -28,11 +25,25 @@ class GuaranteeContract(PayoutContract):
 
     coverage: Several[Annotated[float, Field(gt=0, le=1.5)]]
     """Coverage levels, as fractions of what is expected."""
-    expected: Literal["mean", "trend", "last_seasons"] = "mean"
+    expected: Literal["mean", "trend", "last_seasons", "best_seasons"] = "mean"
     """What is expected of each series: the mean of its margin, its trend in the rating year,
-    or the mean of its last restated seasons."""
+    or the mean of its last restated seasons. `best_seasons` is the mean of the `best` of the last
+    yields as they were recorded, and otherwise `last_seasons`."""
     seasons: Annotated[list[PositiveInt], Field(min_length=2, max_length=2)] | PositiveInt = 5
     """Seasons in `last_seasons`: one number, or one for the yield and one for the price."""
+    best: PositiveInt | None = None
+    """How many of those seasons count in `best_seasons`."""
+
+    @model_validator(mode="after")
+    def _best_of_more(self) -> Self:
+        if (self.expected == "best_seasons") != bool(self.best):
+            raise ValueError("`expected: best_seasons` and `best` go together, as in `best: 5`.")
+        if self.best and self.best >= self._seasons(of_price=False):
+            raise ValueError("`seasons` must be more than `best`, as in the best 5 of 7.")
+        return self
+
+    def _seasons(self, of_price: bool) -> int:
+        return self.seasons if isinstance(self.seasons, int) else self.seasons[of_price]
 
     @property
     def coverages(self) -> Sequence[float | None]:
@@ -40,23 +51,18 @@ class GuaranteeContract(PayoutContract):
 
     def expectation(self, outlook: SeriesOutlook, of_price: bool = False) -> float:
         expected = outlook.level if self.expected == "trend" else outlook.mean
-        if self.expected == "last_seasons":
-            seasons = self.seasons if isinstance(self.seasons, int) else self.seasons[of_price]
+        if self.expected in ("last_seasons", "best_seasons"):
+            seasons = self._seasons(of_price)
             if seasons > len(outlook.values):
                 raise UnpriceableError(
                     f"`seasons` is {seasons}, but there are {len(outlook.values)}"
                 )
             expected = float(outlook.values[-seasons:].mean())
+            if self.best and not of_price:
+                expected = float(np.sort(outlook.observed[-seasons:])[-self.best :].mean())
         if not expected > 0:
             raise UnpriceableError("the expected yield or price is not positive")
         return expected
 
     def liability(self, insured: Floats | float) -> Floats:
         return np.full(len(self.coverage), self.sum_insured or insured)
-
-
-def only_series(study: "Study", preferred: str | None = None) -> str:
-    """The series that a contract on one series means when it names none; "" if unclear."""
-    if preferred in study.series:
-        return preferred
-    return next(iter(study.series)) if len(study.series) == 1 else ""

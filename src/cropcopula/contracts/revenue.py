@@ -3,29 +3,28 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from cropcopula.arrays import Floats
 from cropcopula.config.base import Several
+from cropcopula.config.study_series import StudySeries
 from cropcopula.contracts.payout import GuaranteeContract
+from cropcopula.contracts.roles import price_leaning, yield_among
 from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 class RevenueTerms(GuaranteeContract):
     """Keys of the contracts on yield × price."""
 
     yield_series: str | None = Field(None, alias="yield")
-    """The yield series. The default is the member of `pairs` that is not the price, or the one
-    named `yield`."""
+    """The yield series. The default is the member of `pairs` that is not the price, or the only
+    yield by name and unit."""
     price: Several[str] | None = None
-    """The price series. The default is the member of `pairs` that is named `price` or has
-    `relative_to`, else its `y`. Several, such as a world price and an exchange rate, are
+    """The price series. The default is the member of `pairs` that has `relative_to` or a price's
+    name or unit, else its `y`. Several, such as a world price and an exchange rate, are
     multiplied, and joined to the yield by a vine."""
     price_risk: Literal["level", "change"] | None = None
     """Whether the price series is a price, or a harvest price over its projected price, which
@@ -38,24 +37,22 @@ class RevenueTerms(GuaranteeContract):
     harvest_price: bool = False
     """The guarantee rises with the harvest price, so a payout can exceed the liability."""
     price_cap: float | None = Field(2.0, ge=1)
-    """With `harvest_price`, the harvest price counts up to this multiple of the expected
-    price, in the guarantee and in the revenue alike; null for no cap."""
+    """The harvest price counts up to this multiple of the expected price, in the guarantee and in
+    the revenue alike; null for no cap. Left out, it binds `area_revenue` and `harvest_price`."""
 
-    def within(self, study: "Study") -> Self:
+    def within(self, study: StudySeries) -> Self:
         paired = [study.pairs.x, study.pairs.y] if study.pairs else list(study.series)
         changes = [name for name, series in study.series.items() if series.relative_to]
         free = [name for name in paired if name != self.yield_series]
-        likely = [name for name in free if name == "price" or name in changes]
-        likely = likely or [name for name in free if name != "yield"]
-        price = self.price or likely[-1:] or [""]
-        others = [name for name in paired if name not in price]
-        if len(others) > 1:
-            others = [name for name in others if name == "yield"]
+        # Where nothing tells them apart, the price is the last.
+        likeliest = sorted(free, key=lambda name: price_leaning(study, name))[-1:]
+        price = self.price or likeliest or [""]
+        harvest = yield_among(study, [name for name in paired if name not in price])
         is_change = all(name in changes for name in price)
         return self.model_copy(
             update={
                 "price": price,
-                "yield_series": self.yield_series or (others[0] if others else ""),
+                "yield_series": self.yield_series or harvest,
                 "price_risk": self.price_risk or ("change" if is_change else "level"),
             }
         )
@@ -68,7 +65,7 @@ class RevenueTerms(GuaranteeContract):
     def price_volatility(self) -> float | None:
         return self.volatility
 
-    def problems(self, study: "Study") -> list[str]:
+    def problems(self, study: StudySeries) -> list[str]:
         terms = self.within(study)
         if "" in terms.variables:
             return ["name its series with `yield` and `price`, and join them with `pairs`."]
@@ -83,13 +80,23 @@ class RevenueTerms(GuaranteeContract):
         prices = (self.expectation(outlook, of_price=True) for outlook in outlooks[1:])
         return self.expectation(outlooks[0]), math.prod(prices)
 
+    def capped_price(self, factors: Sequence[Floats] | Floats, expected: float) -> Floats:
+        price = reduce(np.multiply, (np.maximum(factor, 0.0) for factor in factors))
+        return np.minimum(price, self.price_cap * expected) if self.price_cap else price
+
+    def stated(self, expected_yield: float, expected_price: float) -> dict[str, Any]:
+        """The columns of `terms` that only a revenue has."""
+        return {
+            "expected_yield": expected_yield,
+            "expected_price": expected_price,
+            "price_cap": self.price_cap and self.price_cap * expected_price,
+            "harvest_price": self.harvest_price,
+        }
+
     def price_ratios(self, factors: Sequence[Floats], expected: float) -> tuple[Floats, Floats]:
         """The prices that value the harvest and the guarantee, over the expected price."""
-        ratio = reduce(np.multiply, map(by_coverage, factors)) / expected
-        if not self.harvest_price:
-            return ratio, np.ones(1)
-        ratio = np.minimum(ratio, self.price_cap or np.inf)
-        return ratio, np.maximum(ratio, 1.0)
+        ratio = self.capped_price(factors, expected)[..., None] / expected
+        return ratio, np.maximum(ratio, 1.0) if self.harvest_price else np.ones(1)
 
 
 class RevenueCover(RevenueTerms):
@@ -98,6 +105,12 @@ class RevenueCover(RevenueTerms):
     type: str = "revenue"
     coverage_on: Literal["revenue", "each_factor"] = "revenue"
     """`each_factor` applies coverage to the yield and again to the price, so squares it."""
+
+    @model_validator(mode="after")
+    def _cap_only_where_asked(self) -> Self:
+        if not self.harvest_price and "price_cap" not in self.model_fields_set:
+            object.__setattr__(self, "price_cap", None)
+        return self
 
     def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
         expected_yield, expected_price = self.expectations(outlooks)
@@ -109,4 +122,6 @@ class RevenueCover(RevenueTerms):
             return np.maximum(guarantee - revenue, 0.0)
 
         expected = expected_yield * expected_price * self.projected_price
-        return Schedule(expected, self.liability(share * expected), payout)
+        stated = {"trigger": share * expected, "exit": 0.0}
+        stated |= self.stated(expected_yield, expected_price)
+        return Schedule(expected, self.liability(share * expected), payout, stated=stated)

@@ -1,16 +1,15 @@
 """Cover against a low yield."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from pydantic import PositiveFloat
 
-from cropcopula.contracts.payout import GuaranteeContract, only_series
+from cropcopula.config.study_series import StudySeries
+from cropcopula.contracts.payout import GuaranteeContract
+from cropcopula.contracts.roles import yield_among
 from cropcopula.contracts.schedule import Schedule, SeriesOutlook, by_coverage, shortfall
-
-if TYPE_CHECKING:
-    from cropcopula.config.study import Study
 
 
 class YieldCover(GuaranteeContract):
@@ -18,12 +17,14 @@ class YieldCover(GuaranteeContract):
 
     type: str = "yield"
     series: str | None = None
-    """The yield series. The default is the one named `yield`, or the only one."""
+    """The yield series. The default is the only one, or the only yield by name and unit."""
     projected_price: PositiveFloat = 1.0
     """Money for each unit of yield. It scales the liability and leaves the rate alone."""
 
-    def within(self, study: "Study") -> Self:
-        return self.model_copy(update={"series": self.series or only_series(study, "yield")})
+    def within(self, study: StudySeries) -> Self:
+        return self.model_copy(
+            update={"series": self.series or yield_among(study, [*study.series])}
+        )
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -36,5 +37,6 @@ class YieldCover(GuaranteeContract):
             expected,
             self.liability(guarantee * self.projected_price),
             lambda harvest: shortfall(by_coverage(harvest), guarantee, 0.0),
-            kinks=[0.0, *guarantee],
+            kinks=[[0.0, *guarantee]],
+            stated={"trigger": guarantee, "exit": 0.0},
         )

@@ -33,6 +33,16 @@ class FittedMargins:
         found = self._find(series, region)
         return [self._margin(at) for at in found if self._rows[at].status in FITTED]
 
+    def listed(self, series: str, region: object) -> list[Margin]:
+        """Every family in the config's order. One that failed has only its status."""
+        rows = [(at, self._rows[at]) for at in self._find(series, region)]
+        return [
+            self._margin(at)
+            if row.status in FITTED
+            else Margin(row.family, np.empty(0), status=row.status)
+            for at, row in rows
+        ]
+
     def empirical(self, series: str, region: object) -> Margin | None:
         """The step distribution of the restated series, whether or not the config lists it."""
         history = self._histories.find(series, region)

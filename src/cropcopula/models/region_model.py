@@ -32,6 +32,8 @@ class FittedSeries:
     selected: Margin | None
     imposed: Margin | None = None
     """A margin that the contract sets, and that takes the place of every other."""
+    observed: History | None = None
+    """The series as it was recorded, where that is not `history`."""
 
     @cached_property
     def empirical(self) -> Margin:
@@ -44,7 +46,8 @@ class FittedSeries:
 
     def outlook(self, mean: float | None = None) -> SeriesOutlook:
         values = self.history.values
-        return SeriesOutlook(float(values.mean()) if mean is None else mean, self.level, values)
+        mean = float(values.mean()) if mean is None else mean
+        return SeriesOutlook(mean, self.level, values, (self.observed or self.history).values)
 
     def margin_for(self, inference: str) -> Margin:
         if inference == "ranks":
@@ -80,11 +83,18 @@ class RegionModel:
     dependence_fits: Sequence[DependenceFit] = ()
     """Empty for a contract on one series."""
     convention: PseudoObservations = "rank/(n+1)"
+    shift: float = 0.0
+    """How far the contract's `target_rate` has moved its triggers in this region."""
 
     @cached_property
     def common(self) -> tuple[np.ndarray, Floats]:
         """The times that every series has, and one row of values for each series."""
         return overlap([series.history for series in self.series])
+
+    def outlooks(self, means: Sequence[float] | None = None) -> list[SeriesOutlook]:
+        """What the terms refer to. By default a series is expected at its restated mean."""
+        found = [s.outlook(means[at] if means else None) for at, s in enumerate(self.series)]
+        return [replace(each, shift=self.shift) for each in found] if self.shift else found
 
     def uniforms(self, inference: str) -> Floats:
         """What a copula is fitted to: one row for each series, over the times in common."""

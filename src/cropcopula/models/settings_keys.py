@@ -2,12 +2,12 @@
 
 PRICING_KEYS = (
     "contracts",
-    "series.relative_to",
     "min_observations",
-    "pairs.x",
-    "pairs.y",
     "inference",
     "pseudo_observations",
+    "copulas",
+    "t_df",
+    "select.copula",
 )
 """For rates from stored fits."""
 
@@ -17,8 +17,7 @@ REFIT_KEYS = (
     "series.scaling",
     "series.margins",
     "series.zeros",
-    "copulas",
-    "t_df",
-    "select",
+    "select.margin",
+    "select.boundary_margins",
 )
 """For rates from fresh fits."""

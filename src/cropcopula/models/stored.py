@@ -3,24 +3,22 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.copulas.copula import Copula
 from cropcopula.margins.fitted import FittedMargins
-from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.models.fit import fit_models, is_swapped
 from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModels
 from cropcopula.status import FITTED, OK
-from cropcopula.trends.panel import ByRegion, histories, region_id, rows_by_region
+from cropcopula.trends.panel import ByRegion, histories, region_id
 from cropcopula.trends.trend import forecast_widening
 
 
 class StoredFits:
-    """The fits of a study. `copulas` is needed only for a contract on two series."""
+    """The fits of a study. `copulas` is needed only for a contract on the study's pair."""
 
     def __init__(
         self,
@@ -29,7 +27,7 @@ class StoredFits:
         margins: pd.DataFrame,
         copulas: pd.DataFrame | None = None,
     ) -> None:
-        self._series = _series(trends, detrended, margins)
+        self._series = stored_series(trends, detrended, margins)
         self._copulas: dict[str | None, list[Any]] = defaultdict(list)
         for row in () if copulas is None else copulas.itertuples(index=False):
             if region_id(row.region_x) == region_id(row.region_y):
@@ -38,7 +36,7 @@ class StoredFits:
     def models(self, study: Study, contract: ContractTerms, seed: int) -> RegionModels:
         """`contract` has been through `within`."""
         stored = None
-        if len(contract.variables) == 2:
+        if len(contract.variables) == 2 and contract.is_paired(study):
             swapped = is_swapped(study, contract)
             stored = {
                 region: [_dependence_fit(row, swapped) for row in rows]
@@ -56,23 +54,19 @@ def _dependence_fit(row: Any, swapped: bool) -> DependenceFit:
     )
 
 
-def _series(
-    trends: pd.DataFrame, detrended: pd.DataFrame, margins: pd.DataFrame
+def stored_series(
+    trends: pd.DataFrame, detrended: pd.DataFrame, margins: pd.DataFrame | None = None
 ) -> ByRegion[FittedSeries | str]:
-    restated, fitted = histories(detrended), FittedMargins(margins, detrended)
-    rows, listed = rows_by_region(margins), margins[["family", "status"]].to_numpy()
+    """Without `margins`, the series serve only for their histories."""
+    restated, observed = histories(detrended), histories(detrended, "observed")
     found: ByRegion[FittedSeries | str] = ByRegion()
+    fitted = None if margins is None else FittedMargins(margins, detrended)
     for row in trends.itertuples(index=False):
         key = (row.series, region_id(row.region))
         if row.status != OK:
             found[key] = row.status
             continue
-        history = restated[key]
-        fits = {margin.family: margin for margin in fitted.all(*key)}
-        every = [
-            fits.get(family) or Margin(family, np.empty(0), status=status)
-            for family, status in listed[rows[key]]
-        ]
-        widening = forecast_widening(row.trend, history.years, row.rating_year)
-        found[key] = FittedSeries(history, row.level, widening, every, fitted.selected(*key))
+        widening = forecast_widening(row.trend, restated[key].years, row.rating_year)
+        fits = (fitted.listed(*key), fitted.selected(*key)) if fitted else ([], None)
+        found[key] = FittedSeries(restated[key], row.level, widening, *fits, observed=observed[key])
     return found

@@ -50,11 +50,29 @@ def expected_payout(
 ) -> Floats:
     """As a share of liability, for each coverage level."""
     if dependence is None:
-        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, schedule.kinks)
+        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, schedule.kinks_of(0))
         return alone.masses @ schedule.payout(alone.values)
-    bins = [cut(margin, resolution) for margin in margins]
-    outcomes, masses = dependence.outcomes(margins, bins, resolution)
+    if schedule.parts:
+        return _expected_sum(schedule, margins, dependence, resolution)
+    outcomes, masses = dependence.outcomes(margins, schedule.kinks, resolution)
     return np.maximum(np.tensordot(masses, schedule.payout(*outcomes), masses.ndim), 0.0)
+
+
+def _expected_sum(
+    schedule: Schedule, margins: Sequence[Distribution], dependence: Dependence, resolution: int
+) -> Floats:
+    """Each part's mean needs only its margin. Dependence matters for what the sum insured cuts."""
+    parts, liability = schedule.parts, schedule.liability
+    bins = [
+        cut(m, FINER_FOR_ONE_SERIES * resolution, k)
+        for m, k in zip(margins, schedule.kinks, strict=True)
+    ]
+    paid = sum(bins[p.position].masses @ p.pays(bins[p.position].values) for p in parts)
+    if sum(part.limit for part in parts) > liability[0] * (1 + 1e-12):
+        outcomes, masses = dependence.outcomes(margins, schedule.kinks, resolution)
+        uncut = sum(part.pays(outcomes[part.position]) for part in parts)
+        paid -= np.sum(masses * np.maximum(uncut - liability[0], 0.0))
+    return np.clip(paid / liability, 0.0, 1.0)
 
 
 def refined(at: Callable[[int], Floats], exact: bool = True) -> tuple[Floats, Floats]:

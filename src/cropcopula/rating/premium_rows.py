@@ -24,6 +24,7 @@ def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
             continue
         pure, liability = rates.pure[at], rates.liability[at]
         commercial = pure * contract.loads.factor
+        farmer = contract.farmer_rate(commercial)
         yield row | {
             "pure_rate": pure,
             "commercial_rate": commercial,
@@ -32,8 +33,8 @@ def premium_rows(contract: ContractTerms, priced: Priced) -> Iterator[Row]:
             "liability": liability,
             "pure_premium": pure * liability,
             "load": (commercial - pure) * liability,
-            "subsidy": contract.subsidy * commercial * liability,
-            "farmer_premium": (1 - contract.subsidy) * commercial * liability,
+            "subsidy": (commercial - farmer) * liability,
+            "farmer_premium": farmer * liability,
             "status": priced.status if rates.precise[at] else IMPRECISE,
         }
 
@@ -63,7 +64,7 @@ def component_rows(contract: ContractTerms, components: list[Component]) -> Iter
 
 def vine_rows(contract: ContractTerms, model: RegionModel) -> Iterator[Row]:
     for fit in model.dependence_fits:
-        if isinstance(fit.dependence, VineDependence):
+        if fit.dependence and (fit.selected or isinstance(fit.dependence, VineDependence)):
             keys = {"inference": fit.inference, "n": len(model.common[0])}
             yield from (keys | link for link in fit.dependence.links(contract.variables))
 

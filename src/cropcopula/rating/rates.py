@@ -9,6 +9,7 @@ from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.quartile_bands import Bands, QuartileBands
+from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.contracts.schedule import Schedule, UnpriceableError
 from cropcopula.models.candidates import (
     BIVARIATE_NORMAL,
@@ -70,14 +71,16 @@ def price_region(contract: ContractTerms, model: RegionModel | str) -> Iterator[
     candidates = fitted_candidates(model)
     if isinstance(contract, PayoutContract):
         if len(model.series) > 1:
-            candidates += [*independent_candidates(model), normal_candidate(model)]
+            candidates += independent_candidates(model)
+        if isinstance(contract, RevenueTerms):
+            candidates.append(normal_candidate(model))
         candidates.append(Candidate(BURN))
     yield from (price(contract, model, candidate) for candidate in candidates)
 
 
 def historical_schedule(contract: PayoutContract, model: RegionModel) -> Schedule:
     """The terms with each series expected at the mean of its whole restated history."""
-    return contract.schedule([series.outlook() for series in model.series])
+    return contract.schedule(model.outlooks())
 
 
 def discounted(
@@ -99,7 +102,7 @@ def _own_schedule(contract: PayoutContract, model: RegionModel, candidate: Candi
         means = np.maximum(model.common[1], 0.0).mean(axis=1).tolist()
     else:
         means = [mean_of(margin) for margin in candidate.margins]
-    return contract.schedule([s.outlook(mean) for s, mean in zip(model.series, means, strict=True)])
+    return contract.schedule(model.outlooks(means))
 
 
 def _payout(

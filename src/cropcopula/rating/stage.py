@@ -19,6 +19,7 @@ from cropcopula.rating.premium_rows import Row, band_rows, component_rows, premi
 from cropcopula.rating.rates import Priced, bands_of, price_region
 from cropcopula.rating.recommended import Recommended, recommend
 from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, TABLES, VINES
+from cropcopula.rating.term_sheet import term_sheet
 
 Addressed = tuple[str, Iterable[Row]]
 """A table's name, and rows for it."""
@@ -29,21 +30,22 @@ def price_study(
 ) -> dict[str, pd.DataFrame]:
     """Every pricing table, by name. A region without a rate has rows that say why."""
     found: dict[str, list[Row]] = defaultdict(list)
+    by_contract = {}
     for name, terms in study.contracts.items():
         contract = terms.within(study)
-        models = fits.models(study, contract, seed)
+        models = by_contract[name] = fits.models(study, contract, seed)
         recommended = {}
         if study.recommended and isinstance(contract, PayoutContract):
             recommended = recommend(contract, models, neighbours, study.recommended)
         for region, model in tracked(models.items(), f"pricing {name}"):
-            addressed = list(_model_rows(contract, model))
+            addressed = list(_model_rows(study, contract, model))
             if region in recommended:
                 addressed += _recommended_rows(contract, recommended[region])
             for table, new in addressed:
                 found[table] += ({"contract": name, "region": region} | row for row in new)
     tables = {t.name: pd.DataFrame(found[t.name], columns=t.column_names) for t in TABLES}
     _refuse_a_contract_without_rates(tables[PREMIUMS.name])
-    return tables
+    return tables | term_sheet(study, by_contract)
 
 
 def with_intervals(premiums: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFrame:
@@ -55,8 +57,10 @@ def with_intervals(premiums: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFr
     return bare.merge(bounds, on=keys, how="left", validate="one_to_one")
 
 
-def _model_rows(contract: ContractTerms, model: RegionModel | str) -> Iterator[Addressed]:
-    if isinstance(model, RegionModel):
+def _model_rows(
+    study: Study, contract: ContractTerms, model: RegionModel | str
+) -> Iterator[Addressed]:
+    if isinstance(model, RegionModel) and not contract.is_paired(study):
         yield VINES.name, vine_rows(contract, model)
     for priced in price_region(contract, model):
         yield PREMIUMS.name, premium_rows(contract, priced)

@@ -6,12 +6,15 @@ from cropcopula.artifacts.definition import (
     FRACTION,
     REGION,
     STATUS,
+    TIME,
     Table,
     flag,
     integer,
     number,
     text,
 )
+from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study import Study
 
 RECOMMENDED = "recommended"
 MONEY = "that of the liability"
@@ -26,6 +29,17 @@ INFERENCE = text(
     "`burn` and `recommended`",
 )
 PURE_RATE = number("pure_rate", "Discounted expected payout over liability", FRACTION)
+INDEX_UNIT = "the index's"
+PART = text("part", "A part of a `combined` contract, or `total` for the whole contract")
+
+
+def _is_joined_apart(contract: ContractTerms, study: Study) -> bool:
+    return len(contract.variables) > 1 and not contract.is_paired(study)
+
+
+def _has_a_payout(study: Study) -> bool:
+    return any(terms.type != "quartile_bands" for terms in study.contracts.values())
+
 
 PREMIUMS = Table(
     "premiums",
@@ -88,7 +102,8 @@ RECOMMENDATION = Table(
 )
 VINES = Table(
     "vines",
-    "The pair copulas of the vine behind each contract on three or more series.",
+    "The pair copulas behind each contract whose series are not the study's `pairs`: those of a "
+    "vine, or the one copula of two series that is selected.",
     (
         CONTRACT,
         REGION,
@@ -98,13 +113,58 @@ VINES = Table(
         text("series_1", "First series of the pair"),
         text("series_2", "Second series of the pair"),
         text("given", "Series that the pair is conditioned on"),
-        text("family", "Copula family, chosen by AIC"),
+        text("family", "Copula family, chosen by AIC in a vine"),
         integer("rotation", "Its rotation", "degrees"),
         number("parameter", "Dependence parameter"),
         number("df", "Degrees of freedom of a t copula"),
         number("tau", "Kendall's tau"),
     ),
-    lambda study: any(len(terms.within(study).variables) > 2 for terms in study.contracts.values()),
+    lambda study: any(_is_joined_apart(t.within(study), study) for t in study.contracts.values()),
+)
+TERMS = Table(
+    "terms",
+    "Each contract's terms in each region, as amounts. A line pays `per_unit` for each unit beyond "
+    "its trigger, up to `limit`, and `limit` at or beyond its exit. Of steps, the largest that is "
+    "passed is paid. Parts add up to at most the liability. A guarantee is that of the burn rate.",
+    (
+        CONTRACT,
+        REGION,
+        COVERAGE,
+        PART,
+        integer("step", "Number of the step, from the mildest; null for a line", "rank"),
+        text("series", "What it is written on; a revenue is its series joined by ×"),
+        text("peril", "`deficit` or `excess`"),
+        number("expected", "Expected yield, revenue or index", INDEX_UNIT),
+        number("trigger", "Payment starts beyond this", INDEX_UNIT),
+        number("exit", "The limit is paid at or beyond this", INDEX_UNIT),
+        number("per_unit", "Paid for each unit beyond the trigger", "money per unit of the index"),
+        number("limit", "The most that this line or step pays", MONEY),
+        number("liability", "The amount insured", "`sum_insured`, else yield × price"),
+        flag("whole", "True where the index is a count, settled at the nearest whole number"),
+        integer("decimals", "Where the share of the limit that is paid is rounded, to how many"),
+        number("expected_yield", "For a revenue", "the yield's"),
+        number("expected_price", "For a revenue; 1 for a price change", "the price's"),
+        number("price_cap", "The highest price that counts; null for no cap", "the price's"),
+        flag("harvest_price", "Trigger, exit and limit rise with a price above the expected"),
+        STATUS,
+    ),
+    _has_a_payout,
+)
+PAYOUTS = Table(
+    "payouts",
+    "What each restated time would have paid under `terms`. The mean of `total`, discounted, is "
+    "the burn rate.",
+    (
+        CONTRACT,
+        REGION,
+        COVERAGE,
+        TIME,
+        PART,
+        number("index", "Restated index, yield or revenue; null for a sum of parts", INDEX_UNIT),
+        number("price", "For a revenue, the restated price after any cap", "the price's"),
+        number("payout", "Share of the contract's liability, not discounted", FRACTION),
+    ),
+    _has_a_payout,
 )
 
-TABLES = (PREMIUMS, BANDS, RECOMMENDATION, VINES)
+TABLES = (PREMIUMS, BANDS, RECOMMENDATION, VINES, TERMS, PAYOUTS)

@@ -8,9 +8,9 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.models.dependence import Outcomes
+from cropcopula.models.dependence import Kinks, Outcomes
 from cropcopula.models.fit import fit_models, regions_of
-from cropcopula.models.quadrature import Bins, Distribution
+from cropcopula.models.quadrature import Distribution
 from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
 from cropcopula.models.vine import VineDependence
 from cropcopula.progress import tracked
@@ -86,10 +86,8 @@ def _rows(
 class FewPoints(VineDependence):
     """A vine on a sixteenth of the usual Sobol points."""
 
-    def outcomes(
-        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
-    ) -> Outcomes:
-        return super().outcomes(margins, bins, resolution // 4)
+    def outcomes(self, margins: Sequence[Distribution], kinks: Kinks, resolution: int) -> Outcomes:
+        return super().outcomes(margins, kinks, resolution // 4)
 
 
 def with_few_points(model: RegionModel | str) -> RegionModel | str:
