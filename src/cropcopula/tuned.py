@@ -8,3 +8,8 @@ WIDENING_POWER = 0.5
 LEAST_AKAIKE_WEIGHT = 0.02
 # A few regions say little about how alike they are, so the estimate is kept within these years.
 HALF_WEIGHT_BOUNDS = (1.0, 60.0)
+
+# What `auto` chooses. Levels of the tests, chosen on simulated records with known trends.
+TREND_LEVEL, SPREAD_LEVEL = 0.05, 0.05
+# A spline costs more than it gains unless the bend is plain. Chosen on the twelve yield panels.
+BEND_LEVEL, FEWEST_YEARS_TO_BEND = 0.005, 25

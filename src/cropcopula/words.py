@@ -80,5 +80,10 @@ def level(share: float) -> str:
     return f"{100 * share:.6g}%".replace("-", "−")
 
 
+def p_is(p: float) -> str:
+    """`p = 0.031`, `p < 0.0001`."""
+    return f"p < {SMALLEST_P_VALUE}" if p < SMALLEST_P_VALUE else f"p = {p:.2g}"
+
+
 def p_value(p: float) -> str:
     return f"<{SMALLEST_P_VALUE}" if p < SMALLEST_P_VALUE else f"{p:.4f}"

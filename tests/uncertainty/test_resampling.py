@@ -71,7 +71,7 @@ def test_the_level_varies_as_least_squares_says(scaling):
     values = 3000 + 10 * np.arange(35) + np.random.default_rng(2).normal(0, 200, 35)
     study, _ = contract_of(YIELD, ["yield"], trend="linear")
     study.series["yield"] = study.series["yield"].model_copy(update={"scaling": scaling})
-    series = Resampler(study, "yield", {"A": history(values)}, 1).fitted(range(300))
+    series = Resampler(study, "yield", {("yield", "A"): history(values)}, 1).fitted(range(300))
     levels = [fitted.level for fitted in series.values()]
     line = stats.linregress(np.arange(-34, 1), values)
     assert np.mean(levels) == pytest.approx(line.intercept, rel=0.005)
@@ -81,8 +81,10 @@ def test_the_level_varies_as_least_squares_says(scaling):
 def test_dependence_survives_in_series_of_unequal_length():
     harvest, price = lognormal_pair(correlation=-0.9)
     study, _ = contract_of({"type": "revenue", "coverage": 0.8})
-    first = Resampler(study, "yield", {"A": history(harvest)}, 1).fitted(range(50))
-    second = Resampler(study, "price", {None: history(price[10:], 1990)}, 1).fitted(range(50))
+    first = Resampler(study, "yield", {("yield", "A"): history(harvest)}, 1).fitted(range(50))
+    second = Resampler(study, "price", {("price", None): history(price[10:], 1990)}, 1).fitted(
+        range(50)
+    )
     pairs = [overlap([first[n, "A"].history, second[n, None].history])[1] for n in range(50)]
     real = np.corrcoef(harvest[10:], price[10:])[0, 1]
     assert np.median([np.corrcoef(pair)[0, 1] for pair in pairs]) == pytest.approx(real, abs=0.05)

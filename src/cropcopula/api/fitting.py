@@ -14,10 +14,11 @@ from cropcopula.config.study import Study
 from cropcopula.copulas import fit as copula_fitting
 from cropcopula.copulas.copula import Copula
 from cropcopula.errors import InputError
-from cropcopula.margins import fit as margin_fitting
 from cropcopula.margins.margin import Margin
+from cropcopula.margins.stage import best_margins
 from cropcopula.status import FITTED, OK
 from cropcopula.trends.association import PERFECT
+from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import detrend_regions
 from cropcopula.trends.panel import History
 
@@ -32,15 +33,17 @@ def detrend(
     values: ArrayLike,
     trend: str = "linear",
     scaling: str = "proportional",
-    rating_year: int | None = None,
+    rating_year: int | str | None = None,
 ) -> Floats:
     """`values` restated at the trend's level in `rating_year`, which defaults to the last."""
     checked(Series, trend=trend, scaling=scaling)
+    checked(Study, rating_year=rating_year)
     years, values = columns(years=years, values=values)
     if np.any(np.diff(years) <= 0) or np.any(years % 1 != 0) or years[0] < 0 or years[-1] > 9999:
         raise InputError("`years` must be calendar years in rising order, each once.")
     history = History(np.array([f"{year:04.0f}" for year in years]), values)
-    restated = detrend_regions({None: history}, trend, scaling, rating_year)[None]
+    year = rating_year_of(rating_year, [history])
+    restated = detrend_regions({None: history}, trend, scaling, year)[None]
     if restated.status != OK:
         raise InputError(f"The series cannot be restated: {restated.status}.")
     return restated.values
@@ -55,8 +58,7 @@ def fit_margin(
     """The best of `families` by maximum likelihood. A fit on a boundary comes last."""
     names = checked(Series, margins=families).margins
     (sample,) = columns(values=values)
-    fits = [margin_fitting.fit_margin(sample, family, zeros) for family in names]
-    best = margin_fitting.select_margin(fits, criterion)
+    ((fits, best),) = best_margins([sample], names, zeros, criterion)
     if best is None:
         raise InputError("; ".join(f"{fit.family}: {fit.status}" for fit in fits))
     return best

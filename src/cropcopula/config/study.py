@@ -1,8 +1,8 @@
 """Settings of a study: series, pairs, contracts, and the stages that are switched on."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from cropcopula.check_registry import CHECKS
 from cropcopula.config.base import Settings, Several, one_of
@@ -20,8 +20,14 @@ from cropcopula.config.outputs import Figures
 from cropcopula.config.portfolio import Portfolio
 from cropcopula.config.rating import Backtest, Recommendation
 from cropcopula.config.replication import Replication
-from cropcopula.config.series import Series
+from cropcopula.config.series import NEXT, Series
 from cropcopula.config.uncertainty import Uncertainty
+
+
+def _year_or_next(given: Any) -> Any:
+    if isinstance(given, str) and given != NEXT and not given.strip().isdigit():
+        raise ValueError(f"should be a year or `next`, not {given!r}.")
+    return given
 
 
 class Study(Settings):
@@ -43,9 +49,9 @@ class Study(Settings):
     """One observation a year, or one a month."""
     series: dict[str, Series] = Field({}, min_length=1)
     """The series, by name."""
-    rating_year: int | None = None
-    """Year at whose trend level the series are restated. The default is each series' own
-    last year."""
+    rating_year: Annotated[int | Literal["next"] | None, BeforeValidator(_year_or_next)] = None
+    """Year at whose trend level the series are restated, or `next` for the one after the study's
+    last. The default is each series' own last year."""
     ljung_box_lag: int = Field(1, ge=1)
     """Lags in the Ljung-Box tests."""
     pairs: Pairs | None = None

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from cropcopula.arrays import Floats
+from cropcopula.config.series import AUTO, Series
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
+from cropcopula.margins.automatic import FAMILIES, automatic_reason, fit_automatic, select_automatic
 from cropcopula.margins.fit import CRITERIA, fit_margins, select_margin
 from cropcopula.margins.margin import Margin
 from cropcopula.margins.tables import MARGINS
@@ -32,11 +34,30 @@ def fit_and_select_margins(
 ) -> list[tuple[Sequence[Margin], Margin | None]]:
     """For each restated sample of the series `name`, every margin and the selected one."""
     series, select = study.series[name], study.select
-    by_family = [fit_margins(samples, family, series.zeros) for family in series.margins]
+    return best_margins(
+        samples, series.margins, series.zeros, select.margin, select.boundary_margins
+    )
+
+
+def best_margins(
+    samples: Sequence[Floats],
+    families: Sequence[str],
+    zeros: str,
+    criterion: str,
+    boundary_margins: bool = False,
+) -> list[tuple[Sequence[Margin], Margin | None]]:
+    if AUTO in families:
+        fits = fit_automatic(samples)
+        return [(each, select_automatic(each, criterion, boundary_margins)) for each in fits]
+    by_family = [fit_margins(samples, family, zeros) for family in families]
     return [
-        (margins, select_margin(margins, select.margin, select.boundary_margins))
+        (margins, select_margin(margins, criterion, boundary_margins))
         for margins in zip(*by_family, strict=True)
     ]
+
+
+def families_of(series: Series) -> Sequence[str]:
+    return FAMILIES if AUTO in series.margins else series.margins
 
 
 def _series_rows(
@@ -50,10 +71,13 @@ def _series_rows(
     for region, n, status in zip(regions, trends["n"], trends["status"], strict=True):
         row = {"series": name, "region": region, "n": n, "selected": False, "status": status}
         if region not in fits:
-            yield from (row | {"family": family} for family in series.margins)
+            yield from (row | {"family": family} for family in families_of(series))
             continue
         margins, best = fits[region]
-        yield from (row | _columns(fit) | {"selected": fit is best} for fit in margins)
+        chosen: dict[str, object] = {"selected": True}
+        if best and AUTO in series.margins:
+            chosen["reason"] = automatic_reason(best, study.select.margin)
+        yield from (row | _columns(fit) | (chosen if fit is best else {}) for fit in margins)
 
 
 def _columns(margin: Margin) -> dict[str, object]:

@@ -28,6 +28,7 @@ MARGINS = Table(
         flag("selected", "True for the margin that is used from here on"),
         STATUS,
         text("note", "For a boundary fit, which limit it reached and what that implies"),
+        text("reason", "For the margin that `margins: auto` selected, why"),
     ),
 )
 

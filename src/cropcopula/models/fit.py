@@ -22,6 +22,7 @@ from cropcopula.models.region_model import (
 from cropcopula.models.vine import VINE, fit_vine
 from cropcopula.status import FITTED, OK, PERFECT
 from cropcopula.streams import stream
+from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import detrend_regions
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 from cropcopula.trends.trend import forecast_widening
@@ -34,17 +35,18 @@ def fit_series(
     study: Study,
     names: Sequence[str],
     observed: Mapping[SeriesKey, History],
-    rating_year: float | None,
+    rating_year: float | str | None,
 ) -> ByRegion[FittedSeries | str]:
     """The trend and margins of each of `names` in every region, or the reason for having none."""
     found: ByRegion[FittedSeries | str] = ByRegion()
+    year = rating_year_of(rating_year, observed.values())
     for name in names:
         series = study.series[name]
         given = {region: history for (of, region), history in observed.items() if of == name}
         for region, history in given.items():
             found[name, region] = f"only {len(history.values)} observations"
         given = {r: h for r, h in given.items() if len(h.values) >= study.min_observations}
-        detrended = detrend_regions(given, series.trend, series.scaling, rating_year)
+        detrended = detrend_regions(given, series.trend, series.scaling, year)
         found.update({(name, region): fit.status for region, fit in detrended.items()})
         detrended = {region: fit for region, fit in detrended.items() if fit.status == OK}
         fits = fit_and_select_margins(study, name, [fit.values for fit in detrended.values()])

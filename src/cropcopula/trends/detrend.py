@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cropcopula.arrays import Floats
+from cropcopula.config.series import AUTO
 from cropcopula.status import OK
+from cropcopula.trends.automatic import Choice, choose_scalings, choose_trends
 from cropcopula.trends.panel import History
 from cropcopula.trends.restate import FIXED_EXPONENTS, nears_zero, pooled_exponent, restate
 from cropcopula.trends.trend import Trend, fit_trend
@@ -26,28 +28,39 @@ class Detrended:
     exponent: float
     values: Floats
     status: str
+    scaling: str
+    reason: str
+    """Why `auto` chose its trend and scaling; empty where the config did."""
 
 
 def detrend_regions(
     observed: Mapping[str | None, History], kind: str, scaling: str, rating_year: float | None
 ) -> dict[str | None, Detrended]:
-    """Regions affect each other only through an estimated exponent."""
-    fits = {region: _fit(history, kind, rating_year) for region, history in observed.items()}
+    """Regions affect each other only through `auto` and an estimated exponent."""
+    kinds = choose_trends(observed) if kind == AUTO else dict.fromkeys(observed, Choice(kind))
+    fits = {r: _fit(history, kinds[r].value, rating_year) for r, history in observed.items()}
+    trending = {r: fitted for r, (trend, fitted, _, _) in fits.items() if trend.kind != "none"}
+    scalings = dict.fromkeys(observed, Choice("additive"))
+    if scaling == AUTO:
+        scalings |= choose_scalings(observed, trending, {r: fit[3] for r, fit in fits.items()})
+    else:
+        scalings |= dict.fromkeys(trending, Choice(scaling))
     statuses = {
-        region: _status(observed[region].values, fitted, level, kind, scaling)
-        for region, (_, fitted, _, level) in fits.items()
+        r: _status(observed[r].values, fitted, level, trend.kind, scalings[r].value)
+        for r, (trend, fitted, _, level) in fits.items()
     }
-    exponent = FIXED_EXPONENTS.get(scaling if kind != "none" else "additive")
-    if exponent is None:
-        usable = [(observed[r].values, fits[r][1]) for r in fits if statuses[r] == OK]
-        exponent = float(pooled_exponent(usable))
+    pooled = [r for r in fits if scalings[r].value == "estimated" and statuses[r] == OK]
+    estimate = float(pooled_exponent((observed[r].values, trending[r]) for r in pooled))
     detrended = {}
     for region, (trend, fitted, year, level) in fits.items():
-        values = observed[region].values
-        if kind != "none":
+        values, chosen = observed[region].values, scalings[region].value
+        exponent = FIXED_EXPONENTS.get(chosen, estimate)
+        if region in trending:
             values = restate(values, fitted, level, exponent)
+        choices = {"trend": kinds[region], "scaling": scalings[region]}
+        reason = "; ".join(f"{key} {c.value}: {c.reason}" for key, c in choices.items() if c.reason)
         detrended[region] = Detrended(
-            trend, fitted, year, level, exponent, values, statuses[region]
+            trend, fitted, year, level, exponent, values, statuses[region], chosen, reason
         )
     return detrended
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from cropcopula.config.series import NEXT
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.status import OK
+from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import Detrended, detrend_regions
 from cropcopula.trends.panel import History, histories, region_id
 from cropcopula.trends.tables import DETRENDED, TRENDS
@@ -17,6 +19,7 @@ def detrend_study(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `trends` and `detrended` tables. Every row of `inventory` has a row in `trends`."""
     observed = histories(observations)
+    rating_year = rating_year_of(study.rating_year, observed.values())
     trends, restated = [], []
     for name, series in study.series.items():
         listed = inventory[inventory["series"] == name]
@@ -26,13 +29,13 @@ def detrend_study(
             for region, status in zip(regions, listed["status"], strict=True)
             if status == OK
         }
-        fits = detrend_regions(usable, series.trend, series.scaling, study.rating_year)
+        fits = detrend_regions(usable, series.trend, series.scaling, rating_year)
         for region, n, status in zip(regions, listed["n"], listed["status"], strict=True):
             row = {"series": name, "region": region, "trend": series.trend, "n": n}
             if region not in fits:
                 trends.append(row | {"status": status})
                 continue
-            trends.append(row | _trend_columns(usable[region], fits[region]))
+            trends.append(row | _trend_columns(usable[region], fits[region], study))
             if fits[region].status == OK:
                 restated.append((name, region, usable[region], fits[region]))
     table = pd.DataFrame(trends, columns=TRENDS.column_names)
@@ -40,8 +43,14 @@ def detrend_study(
     return table, _detrended_table(restated)
 
 
-def _trend_columns(history: History, fit: Detrended) -> dict[str, object]:
+def _trend_columns(history: History, fit: Detrended, study: Study) -> dict[str, object]:
+    reasons = [fit.reason]
+    if study.rating_year == NEXT:
+        reasons.append(f"rating year {fit.rating_year:.0f}: the one after the study's last")
     return {
+        "trend": fit.trend.kind,
+        "scaling": None if fit.trend.kind == "none" else fit.scaling,
+        "reason": "; ".join(filter(None, reasons)) or None,
         **fit.trend.on_calendar_years(),
         **explained_variance(fit.trend, history.years, history.values),
         "exponent": fit.exponent,

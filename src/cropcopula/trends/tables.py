@@ -37,6 +37,8 @@ TRENDS = Table(
         number("rating_year", "Time at which the series is restated", "year"),
         number("level", "The trend at that time", SERIES_UNIT),
         STATUS,
+        text("scaling", "How deviations are restated; null without a trend"),
+        text("reason", "What `auto` and `next` chose, and why; null where the config chose"),
     ),
 )
 DETRENDED = Table(

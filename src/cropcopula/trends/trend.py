@@ -43,12 +43,12 @@ class Trend:
         return columns
 
 
-def fit_trend(kind: str, years: Floats, values: Floats) -> Trend:
-    """Fit along the last axis of `values`."""
+def fit_trend(kind: str, years: Floats, values: Floats, robust: bool = True) -> Trend:
+    """Fit along the last axis of `values`. Without `robust`, every kind is least squares."""
     centre, knots = float(years.mean()), _knots(kind, years)
     design = _design(kind, years, centre, knots)
     coefficients = values @ np.linalg.pinv(design).T
-    if kind in ROBUST:
+    if robust and kind in ROBUST:
         coefficients = _huber(design, values, coefficients)
     return Trend(kind, centre, knots, coefficients)
 

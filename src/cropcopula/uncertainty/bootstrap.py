@@ -33,7 +33,7 @@ def replicate_rates(
     """The replicates `numbers` of all regions together, since a recommended rate pools them."""
     contracts = chosen_contracts(study)
     resamplers = {
-        name: Resampler(study, name, {r: h for (of, r), h in observed.items() if of == name}, seed)
+        name: Resampler(study, name, observed, seed)
         for name in dict.fromkeys(name for c in contracts.values() for name in c.variables)
     }
     size = BLOCK * max(MODELS_AT_ONCE // BLOCK // len({region for _, region in observed}), 1)

@@ -8,11 +8,13 @@ from typing import get_args
 
 import numpy as np
 
-from cropcopula.config.series import Scaling, TrendName
+from cropcopula.config.series import AUTO, Scaling, TrendName
 from cropcopula.config.study import Study
 from cropcopula.margins.fit import fit_margin
+from cropcopula.margins.stage import families_of
 from cropcopula.models.fit import fit_series
 from cropcopula.models.region_model import FittedSeries
+from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
 
 WINDOWS = {"latest 3/4 of the years": 3 / 4, "latest 1/2 of the years": 1 / 2}
@@ -41,7 +43,8 @@ class Options:
         """`inferences` has that of the selected model, for each region with a rate."""
         self._study, self._names, self._observed = study, names, observed
         self._regions = list(inferences)
-        fits = fit_series(study, names, observed, study.rating_year)
+        self._year = rating_year_of(study.rating_year, observed.values())
+        fits = fit_series(study, names, observed, self._year)
         self._baseline = {
             (name, region): fitted
             for name, region in product(names, inferences)
@@ -61,7 +64,7 @@ class Options:
                     if value != getattr(series, choice):
                         refitted = self._refitted(name, self._observed, **{choice: value})
                         yield Option(choice, name, value, self._completed(refitted))
-            for family in dict.fromkeys([*series.margins, *ALWAYS_TRIED]):
+            for family in dict.fromkeys([*families_of(series), *ALWAYS_TRIED]):
                 yield Option("margin", name, family, self._completed(self._under(name, family)))
         for label, share in WINDOWS.items():
             recent, refitted = self._latest(share), {}
@@ -79,10 +82,13 @@ class Options:
         self, name: str, observed: ByRegion[History], **settings: str
     ) -> dict[SeriesKey, FittedSeries | str]:
         held = {key: family for key, family in self._families.items() if key[0] == name}
-        update = settings | {"margins": sorted(set(held.values()))}
+        families = self._study.series[name].margins
+        update = settings | {
+            "margins": families if AUTO in families else sorted(set(held.values()))
+        }
         series = {name: self._study.series[name].model_copy(update=update)}
         study = self._study.model_copy(update={"series": series})
-        fits = fit_series(study, [name], observed, study.rating_year)
+        fits = fit_series(study, [name], observed, self._year)
         return {key: self._with(name, fits.find(*key) or "no data", held[key]) for key in held}
 
     def _under(self, name: str, family: str) -> dict[SeriesKey, FittedSeries | str]:

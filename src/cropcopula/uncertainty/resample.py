@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.config.series import Series
 from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import SeriesOutlook
 from cropcopula.margins.stage import fit_and_select_margins
 from cropcopula.models.region_model import FittedSeries
 from cropcopula.status import OK
+from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import NO_VARIATION, REACHES_ZERO, Detrended, detrend_regions
-from cropcopula.trends.panel import History
-from cropcopula.trends.restate import FIXED_EXPONENTS, nears_zero, pooled_exponent, restate
+from cropcopula.trends.panel import ByRegion, History
+from cropcopula.trends.restate import nears_zero, pooled_exponent, restate
 from cropcopula.trends.trend import fit_trend, forecast_widening
 from cropcopula.uncertainty.sharding import BLOCK
 from cropcopula.uncertainty.smoothing import inflated, smoothed
@@ -47,18 +47,21 @@ class _Redrawn:
 
 
 class Resampler:
-    """One series of a study, in every region where it could be detrended."""
+    """One series of a study, in every region where it could be detrended.
 
-    def __init__(
-        self, study: Study, name: str, observed: Mapping[str | None, History], seed: int
-    ) -> None:
+    Each replicate refits the kind of trend and scaling that the real series has, as `auto` chose.
+    """
+
+    def __init__(self, study: Study, name: str, everything: ByRegion[History], seed: int) -> None:
         self._study, self._name, self._seed = study, name, seed
-        self._series = series = study.series[name]
-        fits = detrend_regions(observed, series.trend, series.scaling, study.rating_year)
+        series = study.series[name]
+        observed = {region: history for (of, region), history in everything.items() if of == name}
+        year = rating_year_of(study.rating_year, everything.values())
+        fits = detrend_regions(observed, series.trend, series.scaling, year)
         self._fits = {region: fit for region, fit in fits.items() if fit.status == OK}
         self._years = {region: observed[region].years for region in self._fits}
         self._widening = {
-            region: forecast_widening(series.trend, self._years[region], fit.rating_year)
+            region: forecast_widening(fit.trend.kind, self._years[region], fit.rating_year)
             for region, fit in self._fits.items()
         }
 
@@ -85,20 +88,21 @@ class Resampler:
     def _restated(self, block: int) -> dict[Replicate, tuple[History, float] | str]:
         """Each replicate's restated history and its level."""
         redrawn = {region: self._redraw(region, fit, block) for region, fit in self._fits.items()}
-        statuses = {region: _statuses(self._series, each) for region, each in redrawn.items()}
-        exponents = _exponents(self._series, redrawn, statuses)[:, None]
+        statuses = {region: _statuses(self._fits[region], each) for region, each in redrawn.items()}
+        exponents = _pooled_exponents(self._fits, redrawn, statuses)[:, None]
         found: dict[Replicate, tuple[History, float] | str] = {}
         for region, each in redrawn.items():
-            values = each.values
-            if self._series.trend != "none":
-                values = restate(values, each.fitted, each.level, exponents)
+            values, fit = each.values, self._fits[region]
+            if fit.trend.kind != "none":
+                exponent = exponents if fit.scaling == "estimated" else fit.exponent
+                values = restate(values, each.fitted, each.level, exponent)
             for row, status in enumerate(statuses[region]):
                 sound = History(each.labels[row], values[row]), float(each.level[row, 0])
                 found[block * BLOCK + row, region] = sound if status == OK else status
         return found
 
     def _redraw(self, region: str | None, fit: Detrended, block: int) -> _Redrawn:
-        kind, years = self._series.trend, self._years[region]
+        kind, years = fit.trend.kind, self._years[region]
         draws = draw_years(years, self._name, self._seed, block)
         spread = inflated(fit.values, 0 if kind == "none" else fit.trend.coefficients.size)
         values = smoothed(spread, draws.positions, draws.jitter)
@@ -110,22 +114,20 @@ class Resampler:
         return _Redrawn(draws.labels, values, trend.at(years), level)
 
 
-def _statuses(series: Series, each: _Redrawn) -> list[str]:
+def _statuses(fit: Detrended, each: _Redrawn) -> list[str]:
     constant = np.ptp(each.values - each.fitted, axis=1) <= 1e-9 * np.abs(each.values).max(axis=1)
-    scaled = series.trend != "none" and series.scaling != "additive"
-    too_low = nears_zero(each.fitted, each.level) & scaled
+    too_low = nears_zero(each.fitted, each.level) & (fit.scaling != "additive")
     return np.select([constant, too_low], [NO_VARIATION, REACHES_ZERO], OK).tolist()
 
 
-def _exponents(
-    series: Series,
+def _pooled_exponents(
+    fits: Mapping[str | None, Detrended],
     redrawn: Mapping[str | None, _Redrawn],
     statuses: Mapping[str | None, list[str]],
 ) -> Floats:
-    if series.trend == "none" or series.scaling in FIXED_EXPONENTS:
-        return np.full(BLOCK, FIXED_EXPONENTS.get(series.scaling, 0.0))
+    pooled = [region for region, fit in fits.items() if fit.scaling == "estimated"]
     exponents = np.empty(BLOCK)
     for row in range(BLOCK):
-        sound = [each for region, each in redrawn.items() if statuses[region][row] == OK]
+        sound = [redrawn[region] for region in pooled if statuses[region][row] == OK]
         exponents[row] = pooled_exponent((each.values[row], each.fitted[row]) for each in sound)
     return exponents
