@@ -3,6 +3,8 @@
 
 from snakemake.utils import min_version
 
+from cropcopula.workflow.liveness import note_own_locks
+
 min_version("9.27")
 
 
@@ -26,11 +28,21 @@ include: "workflow/rules/presentation.smk"
 include: "workflow/rules/manifest.smk"
 
 
-# Only `--sdm conda` makes use of it: the environment that environment.yml creates.
-use_conda_environment(workflow, "cropcopula")
-
-
 rule all:
     default_target: True
     input:
         plan.targets,
+
+
+# Whoever asks for a table of a stage that is switched off is told so, before any job starts.
+rule refuse_absent_table:
+    input:
+        plan.refuse_table,
+    output:
+        "results/{absent}.parquet",
+    wildcard_constraints:
+        absent=plan.absent_tables(workflow.rules),
+
+
+onstart:
+    note_own_locks(workflow.persistence._lockfile.values())

@@ -83,8 +83,8 @@ def test_origin_labels_a_study_as_simulated(write, panel, ingest):
 def test_a_missing_file_stops_the_run_unless_it_is_offline(tmp_path, capsys):
     config = {"data_dir": str(tmp_path), "studies": {"s": {"series": {"x": {"file": "x.csv"}}}}}
     with pytest.raises(InputError, match=r"studies.s.series.x: .*x.csv does not exist"):
-        runnable_studies(parse_config(config))
-    assert runnable_studies(parse_config(config | {"offline": True})) == {}
+        runnable_studies(parse_config(config), tmp_path)
+    assert runnable_studies(parse_config(config | {"offline": True}), tmp_path) == {}
     assert "Skipping study s" in capsys.readouterr().err
 
 

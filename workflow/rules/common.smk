@@ -3,11 +3,14 @@
 from snakemake.script import PythonScript
 
 from cropcopula.workflow.code_digest import code_digest
+from cropcopula.workflow.job_paths import PREFIX_KEY
 from cropcopula.workflow.plan import SHARDED_TABLES, artifact, artifacts, digests, shard_artifacts
-from cropcopula.workflow.start import start, use_conda_environment
+from cropcopula.workflow.start import start
 from cropcopula.workflow.warm.client import fork_jobs
 
-plan = start(config, workflow)
+plan = start(config, workflow, checkpoints)
+if plan.prefix:
+    config = {**config, PREFIX_KEY: plan.prefix}
 if workflow.is_main_process:
     fork_jobs(PythonScript)
 

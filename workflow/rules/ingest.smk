@@ -1,5 +1,6 @@
 # From raw files, downloaded where they are absent, to tidy observations.
 
+from cropcopula.workflow.job_paths import records_marker
 from cropcopula.workflow.raw_files import DOWNLOADED, INGEST_KEYS, ingest_inputs
 
 
@@ -24,7 +25,8 @@ checkpoint retrieve:
 
 rule ingest:
     input:
-        ingest_inputs(plan.studies, plan.data_dir, checkpoints),
+        ingest_inputs(plan.studies, plan.data_dir, plan.prefix, checkpoints),
+        records_marker(plan.prefix),
     output:
         **artifacts("observations", "inventory", "pairings", "neighbours", "data_quality"),
         **artifacts("raw_rows", "filled_days"),
@@ -40,3 +42,22 @@ rule ingest:
         code=code_digest("ingest"),
     script:
         "../../scripts/ingest.py"
+
+
+# For a list of neighbours whose length cannot be told from the config or from a file's size.
+checkpoint count_pairs:
+    input:
+        **artifacts("pairings"),
+    output:
+        "logs/{study}/pairs.txt",
+    log:
+        "logs/{study}/count_pairs.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code_digest("count_pairs"),
+    script:
+        "../../scripts/count_pairs.py"

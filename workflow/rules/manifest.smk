@@ -1,9 +1,11 @@
 # Every input and output of the run, with its SHA-256.
 
+from cropcopula.workflow.job_paths import as_inputs
+
 
 rule write_manifest:
     input:
-        config=plan.config_files,
+        config=as_inputs(plan.config_files),
         results=plan.results(workflow.rules),
     output:
         manifest="results/manifest.json",
@@ -14,7 +16,7 @@ rule write_manifest:
         mem_mb=1000,
         runtime=10,
     params:
-        settings=plan.config.model_dump_json(),
+        settings=plan.whole_config,
         config_digests=digests(plan.config_files),
         code=code_digest("write_manifest"),
     script:

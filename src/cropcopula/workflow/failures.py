@@ -2,8 +2,13 @@
 
 import errno
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
+
+from cropcopula.errors import InputError
 
 LOG_FORMAT = "%(asctime)s %(levelname)s %(name)s %(message)s"
 INPUT_LOGGER = "cropcopula.input"
@@ -25,6 +30,16 @@ class Exit(IntEnum):
     BAD_INPUT = 3
     MISMATCH = 4
     INTERRUPTED = 130
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """For code that Snakemake calls. It would add a traceback to any exception but SystemExit."""
+    try:
+        yield
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(Exit.BAD_INPUT) from None
 
 
 def disk_problem(error: BaseException, place: object) -> str | None:

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,7 @@ from cropcopula.config.subset import restore
 from cropcopula.errors import InputError
 from cropcopula.shards import Shard
 from cropcopula.workflow.failures import INPUT_LOGGER, LOG_FORMAT, disk_problem
+from cropcopula.workflow.job_paths import PREFIX_KEY, as_in_job, is_state
 from cropcopula.workflow.liveness import declare_alive
 
 if TYPE_CHECKING:
@@ -34,8 +35,11 @@ class Job:
 
     def __init__(self, snakemake: Any) -> None:
         self.rule: str = snakemake.rule
-        self.input = snakemake.input
-        self.output = snakemake.output
+        self.prefix: str = snakemake.config.get(PREFIX_KEY, "")
+        self.input, self.output, self.log = (
+            type(names)(names, custom_map=partial(as_in_job, prefix=self.prefix))
+            for names in (snakemake.input, snakemake.output, snakemake.log)
+        )
         self.params = snakemake.params
         self.wildcards = snakemake.wildcards
         self.study_name: str = snakemake.wildcards.get("study", "")
@@ -63,7 +67,7 @@ class Job:
 
     @cached_property
     def provenance(self) -> Provenance:
-        inputs = [Path(name) for name in self.input]
+        inputs = [path for path in map(Path, self.input) if not is_state(path)]
         artifacts = [p for p in inputs if p.suffix == ".parquet" and "results" in p.parts[-4:-2]]
         return Provenance(
             rule=self.rule,
@@ -93,11 +97,11 @@ def run(main: Callable[[Job], None], script_globals: Mapping[str, Any]) -> None:
     """Run a script's `main`. The cause of a failure goes to the screen as well as to the log."""
     # Searching all that the imports made for garbage would take a fifth of a short job.
     gc.freeze()
-    snakemake = script_globals["snakemake"]
-    job = Job(snakemake)
+    job = Job(script_globals["snakemake"])
     declare_alive()
     try:
-        _start_log(Path(snakemake.log[0]), job)
+        os.chdir(job.prefix or ".")
+        _start_log(Path(job.log[0]), job)
         main(job)
     except InputError as error:
         logging.getLogger(INPUT_LOGGER).error("Error: %s", error)

@@ -1,52 +1,63 @@
-"""Telling the lock of a killed run from that of a live one.
+"""Telling the lock of a killed run from that of a live one, or of another workflow.
 
-Snakemake's lock is a file, which outlasts a killed run. So a run and each of its jobs also hold a
-kernel lock, which ends with the process however that ends.
+Snakemake's lock is a file, which outlasts a killed run. So a run notes which of those files are
+its own, and it and its jobs also hold a kernel lock, which ends with the process however that ends.
 """
 
 import os
-import shutil
 import socket
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from cropcopula.artifacts.files import sha256
+from cropcopula.workflow.job_paths import STATE
+
 if sys.platform != "win32":
     import fcntl
 
-MARKER = Path(".snakemake/cropcopula.alive")
+MARKER = STATE / "alive"
 SNAKEMAKE_LOCKS = Path(".snakemake/locks")
 
 
 @cache
-def _marker() -> int:
+def _marker(path: Path) -> int:
     """The marker stays open for the life of the process."""
     if sys.platform == "win32":
         raise OSError("Windows has no shared file locks")
-    MARKER.parent.mkdir(exist_ok=True)
-    return os.open(MARKER, os.O_RDWR | os.O_CREAT, 0o666)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
 
 
 def declare_alive() -> None:
     # Where the file system has no locks, Snakemake's own lock and message stand.
     with suppress(OSError):
-        marker = _marker()
-        fcntl.flock(marker, fcntl.LOCK_SH)
+        fcntl.flock(_marker(MARKER.absolute()), fcntl.LOCK_SH)
 
 
-def take_over_folder() -> None:
-    """Declare this run alive, first removing Snakemake's lock if its run is surely dead."""
+def note_own_locks(locks: Iterable[str]) -> None:
     with suppress(OSError):
-        marker = _marker()
+        notes = "".join(f"{_note(Path(lock))}\n" for lock in locks)
+        os.write(_marker(MARKER.absolute()), notes.encode())
+
+
+def clear_dead_locks() -> None:
+    """Remove the locks that our runs on this machine noted, if none of them is alive."""
+    with suppress(OSError):
+        marker = _marker(MARKER.absolute())
         fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        host = socket.gethostname().encode()
-        locked = any(SNAKEMAKE_LOCKS.glob("*.lock"))
-        # Some cluster file systems do not show one machine's kernel locks to another.
-        if locked and os.pread(marker, 256, 0) == host:
-            shutil.rmtree(SNAKEMAKE_LOCKS)
+        noted = MARKER.read_text(encoding="utf-8").splitlines()
+        dead = [lock for lock in SNAKEMAKE_LOCKS.glob("*.lock") if _note(lock) in noted]
+        for lock in dead:
+            lock.unlink()
+        if dead:
             print("The last run was cut short. Going on from its finished steps.", file=sys.stderr)
-        elif not locked:
+        if not any(SNAKEMAKE_LOCKS.glob("*.lock")):
             os.ftruncate(marker, 0)
-            os.pwrite(marker, host, 0)
-    declare_alive()
+
+
+def _note(lock: Path) -> str:
+    # Some cluster file systems do not show one machine's kernel locks to another.
+    return f"{socket.gethostname()} {lock.name} {sha256(lock)}"

@@ -1,7 +1,6 @@
 """Answers to what the rules ask: which studies, which files, which settings."""
 
 import json
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,13 +12,14 @@ from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
 from cropcopula.config.subset import as_written, pick
 from cropcopula.errors import InputError
-from cropcopula.shards import Shard
 from cropcopula.uncertainty.sharding import replicate_shards
 from cropcopula.workflow.catalog import TABLE_NAMES, tables_of
-from cropcopula.workflow.raw_files import neighbour_rows, runnable_studies
+from cropcopula.workflow.failures import refusing_bad_input
+from cropcopula.workflow.job_paths import as_inputs
+from cropcopula.workflow.pair_shards import pair_shards
+from cropcopula.workflow.raw_files import data_folder, runnable_studies
 from cropcopula.workflow.stage_files import stage_files
 
-PAIRS_PER_SHARD = 1000
 SHARDED_TABLES = ("copulas", "vuong", "selection", "gof")
 PRESENTED = ("results/{study}/tables", "results/{study}/figures")
 REPORT = "results/report.html"
@@ -51,11 +51,20 @@ def digests(files: Iterable[str | Path]) -> str:
 class Plan:
     """A validated config, as the rules see it. Most methods give an input or params function."""
 
-    def __init__(self, given: Mapping[str, Any], config_files: Sequence[Path] = ()) -> None:
-        self.config_files = [str(path) for path in config_files]
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        config_files: Sequence[Path] = (),
+        prefix: str = "",
+        checkpoints: Any = None,
+    ) -> None:
+        """Snakemake puts a module's `prefix` before each relative path that a rule is given."""
+        self.prefix = prefix
+        self.checkpoints = checkpoints
+        self.config_files = [path.absolute() if prefix else path for path in config_files]
         self.config = parse_config(given)
-        self.data_dir = Path(self.config.data_dir)
-        self.studies: dict[str, Study] = runnable_studies(self.config)
+        self.data_dir = data_folder(self.config, prefix)
+        self.studies: dict[str, Study] = runnable_studies(self.config, self.data_dir, prefix)
         self.targets = [REPORT, MANIFEST] if self.studies else []
         self.study_pattern = "|".join(self.studies) or "(?!)"
 
@@ -79,20 +88,30 @@ class Plan:
         study = as_written(self.studies[wildcards.study])
         return json.dumps({"seed": self.config.seed, "study": study})
 
+    def whole_config(self, wildcards: Wildcards) -> str:
+        return self.config.model_dump_json()
+
     def tables(self, study: str) -> dict[str, str]:
         """Path of each table of a study."""
         return {table.name: artifact(table.name, study) for table in tables_of(self.studies[study])}
 
-    def require_tables(self, targets: Iterable[str]) -> None:
-        """Refuse a target that is a table of a stage that its study has not switched on."""
-        for target in map(Path, targets):
-            study, table = target.parent.name, target.stem
-            is_table = target == Path(artifact(table, study)) and table in TABLE_NAMES
-            if is_table and study in self.studies and table not in self.tables(study):
-                raise InputError(
-                    f"studies.{study} has no table {table!r}, as its config does not switch that "
-                    f"stage on. Add the stage, or ask for one of: {', '.join(self.tables(study))}."
-                )
+    def absent_tables(self, rules: Iterable[Any]) -> str:
+        """A pattern of `STUDY/TABLE`, for the tables of the stages that are switched off."""
+        absent = []
+        for study in self.studies:
+            made = self._outputs(study, rules)
+            absent += [
+                f"{study}/{name}" for name in TABLE_NAMES if artifact(name, study) not in made
+            ]
+        return "|".join(sorted(absent)) or "(?!)"
+
+    def refuse_table(self, wildcards: Wildcards) -> None:
+        study, table = wildcards.absent.split("/")
+        with refusing_bad_input():
+            raise InputError(
+                f"studies.{study} has no table {table!r}, as its config does not switch that "
+                f"stage on. Add the stage, or ask for one of: {', '.join(self.tables(study))}."
+            )
 
     def all_tables(self, wildcards: Wildcards) -> dict[str, str]:
         return self.tables(wildcards.study)
@@ -116,13 +135,13 @@ class Plan:
         shards = replicate_shards(self.studies[wildcards.study], self.data_dir)
         return [artifact(f"shards/replicate_rates.{s.name}", wildcards.study) for s in shards]
 
-    def files_of(self, key: str) -> Callable[[Wildcards], list[Path]]:
+    def files_of(self, key: str) -> Callable[[Wildcards], list[str]]:
         """The data files that a later stage reads, such as those of `portfolio.exposures`."""
-        return lambda wildcards: [
+        return lambda wildcards: as_inputs(
             path
             for named_by, path in stage_files(self.studies[wildcards.study], self.data_dir)
             if named_by == key
-        ]
+        )
 
     def raw_digests(self, wildcards: Wildcards) -> str:
         return digests(raw_files(self.studies[wildcards.study], self.data_dir))
@@ -131,22 +150,30 @@ class Plan:
         """The shards that make up `wildcards.table`."""
         return self._shards(wildcards.study, wildcards.table)
 
-    def results(self, rules: Iterable[Any]) -> list[str]:
+    def results(self, rules: Iterable[Any]) -> Callable[[Wildcards], list[str]]:
         """Every file and folder that a whole run makes, but the manifest."""
+
+        def of_run(wildcards: Wildcards) -> list[str]:
+            paths = [REPORT]
+            for study in self.studies:
+                paths += self._outputs(study, rules)
+                for table in filter(self.tables(study).__contains__, SHARDED_TABLES):
+                    paths += self._shards(study, table)
+            return paths
+
+        return of_run
+
+    def _outputs(self, study: str, rules: Iterable[Any]) -> list[str]:
         # A rule writes all of its outputs, even a table that is empty for this study.
-        outputs = ([_CONSTRAINT.sub("}", str(path)) for path in rule.output] for rule in rules)
+        outputs = (
+            [_CONSTRAINT.sub("}", str(path)).removeprefix(self.prefix) for path in rule.output]
+            for rule in rules
+        )
         made_with = {path: together for together in outputs for path in together}
-        paths = [REPORT]
-        for study in self.studies:
-            tables = self.tables(study)
-            for wanted in (*map(artifact, tables), *PRESENTED):
-                paths += [path.format(study=study) for path in made_with.get(wanted, [wanted])]
-            for table in filter(tables.__contains__, SHARDED_TABLES):
-                paths += self._shards(study, table)
-        return list(dict.fromkeys(paths))
+        wanted = (*map(artifact, self.tables(study)), *PRESENTED)
+        paths = (path for one in wanted for path in made_with.get(one, [one]))
+        return [path.format(study=study) for path in dict.fromkeys(paths)]
 
     def _shards(self, name: str, table: str) -> list[str]:
-        study = self.studies[name]
-        count = study.shards or math.ceil(neighbour_rows(study, self.data_dir) / PAIRS_PER_SHARD)
-        shards = [Shard(number + 1, max(count, 1)) for number in range(max(count, 1))]
+        shards = pair_shards(name, self.studies[name], self.data_dir, self.checkpoints)
         return [artifact(f"shards/{table}.{shard.name}", name) for shard in shards]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from cropcopula.config.subset import pick
 from cropcopula.presentation.figures.captions import CAPTIONS
+from cropcopula.workflow.job_paths import as_inputs
 from cropcopula.workflow.plan import Plan, Wildcards
 
 
@@ -21,13 +22,15 @@ def boundaries_file(plan: Plan) -> Callable[[Wildcards], list[str]]:
 
     def of_study(wildcards: Wildcards) -> list[str]:
         name = plan.studies[wildcards.study].boundaries
-        return [str(plan.data_dir / name)] if name else []
+        return as_inputs([plan.data_dir / name] if name else [])
 
     return of_study
 
 
-def settings_of_every_study(plan: Plan, *keys: str) -> str:
-    return json.dumps({name: pick(study, keys) for name, study in plan.studies.items()})
+def settings_of_every_study(plan: Plan, *keys: str) -> Callable[[Wildcards], str]:
+    return lambda wildcards: json.dumps(
+        {name: pick(study, keys) for name, study in plan.studies.items()}
+    )
 
 
 def figure_captions() -> dict[str, str]:

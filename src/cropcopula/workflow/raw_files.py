@@ -16,6 +16,7 @@ from cropcopula.config.run import Config
 from cropcopula.config.series_input import SeriesInput
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
+from cropcopula.workflow.job_paths import as_inputs
 from cropcopula.workflow.stage_files import stage_files
 
 INGEST_KEYS = (
@@ -30,14 +31,20 @@ INGEST_KEYS = (
     "boundaries",
     *(f"series.{key}" for key in SeriesInput.model_fields),
 )
-PAIRS_PER_REGION = 3
 DOWNLOADED = "logs/{study}/downloaded.txt"
 
 
-def runnable_studies(config: Config) -> dict[str, Study]:
+def data_folder(config: Config, prefix: str) -> Path:
+    """Under a module's prefix, `data_dir` is looked for there first, then beside the importer."""
+    if not prefix:
+        return Path(config.data_dir)
+    places = (Path(prefix, config.data_dir), Path(config.data_dir))
+    return next(filter(Path.is_dir, places), places[0]).resolve()
+
+
+def runnable_studies(config: Config, data_dir: Path, prefix: str = "") -> dict[str, Study]:
     """The studies that can run. Offline, one that lacks a file is skipped with a notice."""
-    data_dir = Path(config.data_dir)
-    runnable, problems = {}, []
+    runnable, absences = {}, {}
     for name, study in config.studies.items():
         absent = {
             data_dir / file: key
@@ -45,23 +52,31 @@ def runnable_studies(config: Config) -> dict[str, Study]:
             for file in file_names(table, data_dir)
             if not (data_dir / file).is_file()
         } | {path: key for key, path in stage_files(study, data_dir) if not path.is_file()}
-        if absent and config.offline:
-            files = ", ".join(map(str, absent))
-            print(f"Skipping study {name}: `offline` is set and it lacks {files}.", file=sys.stderr)
-            continue
         downloads = absent_downloads(study, data_dir)
-        problems += [
-            f"studies.{name}.{key}: {absence(path)}"
-            for path, key in absent.items()
-            if path not in downloads
-        ]
-        runnable[name] = study
+        absences[name] = {path: (key, path in downloads) for path, key in absent.items()}
+        if not (absent and config.offline):
+            runnable[name] = study
+    # With nothing left to run, a success would pass an earlier run's results off as this one's.
+    is_stale = not runnable and any(Path(prefix, "results", name).is_dir() for name in absences)
+    is_mistyped = not (runnable or data_dir.is_dir())
+    problems = [
+        f"studies.{name}.{key}: {absence(path)}"
+        for name, absent_files in absences.items()
+        for path, (key, is_download) in absent_files.items()
+        if is_stale or (not is_download and (name in runnable or is_mistyped))
+    ]
     if problems:
-        raise InputError("\n  ".join(["Some data files are missing:", *problems]))
+        cause = "" if data_dir.is_dir() else f", as `data_dir` ({data_dir}) does not exist"
+        raise InputError("\n  ".join([f"Some data files are missing{cause}:", *problems]))
+    for name in [name for name in config.studies if name not in runnable]:
+        files = ", ".join(map(str, absences[name]))
+        print(f"Skipping study {name}: `offline` is set and it lacks {files}.", file=sys.stderr)
     return runnable
 
 
-def ingest_inputs(studies: dict[str, Study], data_dir: Path, checkpoints: Any) -> Callable:
+def ingest_inputs(
+    studies: dict[str, Study], data_dir: Path, prefix: str, checkpoints: Any
+) -> Callable:
     """The input function of the ingest rule. It waits for downloads where files are absent.
 
     Snakemake deletes a rule's outputs before a rerun and after a failure, so no data file is one.
@@ -70,30 +85,8 @@ def ingest_inputs(studies: dict[str, Study], data_dir: Path, checkpoints: Any) -
     def of_study(wildcards: Any) -> list[str]:
         study = studies[wildcards.study]
         if absent_downloads(study, data_dir):
-            Path(DOWNLOADED.format(study=wildcards.study)).unlink(missing_ok=True)
+            Path(prefix, DOWNLOADED.format(study=wildcards.study)).unlink(missing_ok=True)
             checkpoints.retrieve.get(study=wildcards.study)
-        return [str(path) for path in raw_files(study, data_dir)]
+        return as_inputs(raw_files(study, data_dir))
 
     return of_study
-
-
-def neighbour_rows(study: Study, data_dir: Path) -> int:
-    """A cheap measure of the study's number of pairs, the same before and after a download."""
-    rule = study.pairs.neighbours if study.pairs else None
-    if rule is None:
-        return 0
-    named = study.regions and not any("*" in region for region in study.regions)
-    most = len(study.regions or ()) ** 2 // 2
-    if rule.source or rule.derive == "all":
-        return most
-    if rule.file:
-        lines = sum(_count(data_dir / name, b"\n") for name in file_names(rule, data_dir))
-        rows = lines * PAIRS_PER_REGION if rule.within_km else lines
-    else:
-        rows = PAIRS_PER_REGION * _count(data_dir / str(study.boundaries), b'"Feature"')
-    return min(rows, most) if named else rows
-
-
-def _count(path: Path, mark: bytes) -> int:
-    with path.open("rb") as file:
-        return sum(block.count(mark) for block in iter(lambda: file.read(1 << 20), b""))

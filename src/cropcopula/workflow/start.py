@@ -1,41 +1,55 @@
-"""The first and last steps of the Snakefile. `workflow` is Snakemake's object of that name."""
+"""The first step of the Snakefile. `workflow` is Snakemake's object of that name."""
 
-import sys
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cropcopula.errors import InputError
-from cropcopula.locations import PROJECT
-from cropcopula.workflow.config_file import read_config
-from cropcopula.workflow.failures import Exit
-from cropcopula.workflow.liveness import take_over_folder
+from cropcopula.workflow.config_file import as_written, part_as_written
+from cropcopula.workflow.failures import refusing_bad_input
+from cropcopula.workflow.liveness import clear_dead_locks, declare_alive
 from cropcopula.workflow.plan import Plan
+from cropcopula.workflow.study_folders import require_own_folders
 
 
-def start(config: Mapping[str, Any], workflow: Any) -> Plan:
+def start(config: Mapping[str, Any], workflow: Any, checkpoints: Any) -> Plan:
     """The plan of the run. A bad config is refused here, before any job starts."""
-    config_files = [Path(name) for name in dict.fromkeys(workflow.configfiles)]
-    try:
-        for path in config_files:
-            read_config(path)
-        plan = Plan(config, config_files)
-        # Snakemake does not hand over its targets until the Snakefile has been read.
-        plan.require_tables(sys.argv[1:])
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        # Snakemake would add a traceback to any other exception.
-        raise SystemExit(Exit.BAD_INPUT) from None
-    if workflow.is_main_process:
-        take_over_folder()
+    prefix = workflow.modifier.path_modifier.replace_prefix("config.yaml")[: -len("config.yaml")]
+    with refusing_bad_input():
+        files = _config_files(workflow)
+        if is_imported(workflow):
+            given = part_as_written(config, files)
+        else:
+            given = as_written(config, files, _overrides(workflow))
+        plan = Plan(given, files, prefix, checkpoints)
+        if workflow.is_main_process:
+            require_own_folders(plan.studies, Path(prefix, "results"))
+    if workflow.is_main_process and not workflow.output_settings.dryrun:
+        clear_dead_locks()
+        declare_alive()
     return plan
 
 
-def use_conda_environment(workflow: Any, name: str) -> None:
-    """Give each of our rules this `conda:` directive, and leave an importing workflow's alone."""
-    methods = {method.name for method in workflow.deployment_settings.deployment_method}
-    # Snakemake calls conda to describe a named environment even when it is not asked to use it.
-    environment = name if "CONDA" in methods else None
-    for rule in workflow.rules:
-        if not rule.norun and Path(rule.snakefile).resolve().parent == PROJECT / "workflow/rules":
-            rule.conda_env = lambda wildcards: environment
+def is_imported(workflow: Any) -> bool:
+    """Whether another workflow has taken this one in, as a module or with `include`."""
+    return len(workflow.included_stack) > len(("Snakefile", "common.smk"))
+
+
+def _config_files(workflow: Any) -> list[Path]:
+    """In the order of merging: those of `--configfile` come last."""
+    given = list(map(Path, workflow.overwrite_configfiles))
+    own = [path for path in map(Path, workflow.configfiles) if path not in given]
+    settings = workflow.config_settings
+    is_replaced = settings.replace_workflow_config and settings.overwrite_config
+    return given if is_replaced else list(dict.fromkeys([*own, *given]))
+
+
+def _overrides(workflow: Any) -> list[tuple[str, str]]:
+    """Each key of `--config`, with its value as it was typed."""
+    settings = workflow.config_settings
+    parts = (entry.partition("=") for entry in settings.config_args or ())
+    # Snakemake leaves the values inside a mapping as text.
+    return [
+        (key, json.dumps(settings.config[key]) if key == "studies" else text.strip("'\""))
+        for key, _, text in parts
+    ]

@@ -14,8 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cropcopula.locations import PROJECT
-
+ADAPTER = "from cropcopula.workflow.job import"
 COLD = "CROPCOPULA_COLD"
 """The environment variable that gives each job a Python of its own, as on a cluster."""
 # What Snakemake sets for a job of one thread.
@@ -92,7 +91,7 @@ def _can_be_forked(script: Any) -> bool:
     needs = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
     return (
         script.is_local
-        and Path(script.local_path).resolve().parent == PROJECT / "scripts"
+        and ADAPTER in script.source
         and script.threads == 1
         and not any(getattr(script, need, None) for need in needs)
     )

@@ -1,0 +1,57 @@
+"""Paths as Snakemake must be given them, and as a job wants them back."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+STATE = Path(".snakemake/cropcopula")
+"""What we keep between runs, beside Snakemake's own records. None of it is a result."""
+PREFIX_KEY = "module_prefix"
+"""Where Snakemake's config tells a job of the `prefix` that an importing workflow gave us."""
+
+_LINKS = STATE / "links"
+_FROM_LINKS = "../" * len(_LINKS.parts)
+_BRACES = re.compile("[{}]")
+
+
+def as_inputs(files: Iterable[str | Path]) -> list[str]:
+    """Snakemake takes braces in a file's name for a wildcard, so such a file goes by a link."""
+    return [_link_to(name) if _BRACES.search(name) else name for name in map(str, files)]
+
+
+def as_in_job(name: str, prefix: str) -> str:
+    """A job works in the folder `prefix`, and knows each file by its own name."""
+    if Path(name).parent.match(str(_LINKS)):
+        return str(Path(name).readlink()).removeprefix(_FROM_LINKS)
+    if Path(prefix).is_absolute() or not Path(name).is_absolute():
+        return name.removeprefix(prefix)
+    return name
+
+
+def records_marker(prefix: str) -> str:
+    """A file that is as old as Snakemake's records, for the first rule to take as an input.
+
+    Without its records Snakemake cannot see a changed setting or changed code. This file is then
+    newer than every result, so all are made again.
+    """
+    marker = STATE / "records_began"
+    if not marker.exists():
+        STATE.mkdir(parents=True, exist_ok=True)
+        marker.touch()
+    return str(marker.absolute() if prefix else marker)
+
+
+def is_state(path: Path) -> bool:
+    return path.parent.match(str(STATE))
+
+
+def _link_to(name: str) -> str:
+    link = _LINKS / hashlib.sha256(os.fsencode(name)).hexdigest()[:16]
+    link.parent.mkdir(parents=True, exist_ok=True)
+    is_absolute = Path(name).is_absolute()
+    with suppress(FileExistsError):
+        link.symlink_to(name if is_absolute else _FROM_LINKS + name)
+    return str(link.absolute() if is_absolute else link)
