@@ -16,10 +16,19 @@ LEVELS = {"coverage": [0.8, 0.95]}
 CONTRACTS = {
     "yield": {"type": "yield", "interest": 0.05} | LEVELS,
     "recent": {"type": "yield", "expected": "last_seasons"} | LEVELS,
+    "best": {"type": "yield", "expected": "best_seasons", "best": 5, "seasons": 7} | LEVELS,
     "area_yield": {"type": "area_yield", "expected": "trend"} | LEVELS,
     "revenue": {"type": "revenue", "harvest_price": True} | LEVELS,
     "area_revenue": {"type": "area_revenue", "price_risk": "change", "volatility": 0.2} | LEVELS,
     "index": {"type": "index", "series": "rain", "quantiles": True, "trigger": 0.3, "exit": 0.05},
+    "combined": {
+        "type": "combined",
+        "sum_insured": 100,
+        "parts": {
+            "dry": {"series": "rain", "trigger": 80, "exit": 50, "per_unit": 2, "limit": 90},
+            "cheap": {"series": "price", "trigger": 0.9, "exit": 0.6, "limit": 80},
+        },
+    },
 }
 ON_A_VINE = {"export": {"type": "revenue", "price": ["price", "rain"], "coverage": 0.95}}
 BOTH = ["ranks", "parametric"]
@@ -76,6 +85,28 @@ def test_a_backtested_rate_is_the_premium_from_the_years_before(contracts, setti
     tested, quoted = (table.sort_values(keys)[amounts] for table in (tested, quoted))
     assert tested["pure_rate"].min() >= 0 and tested["pure_rate"].max() > 0.01
     np.testing.assert_allclose(tested, quoted, rtol=1e-9)
+
+
+def test_a_guarantee_from_a_robust_trend_is_the_premiums_and_not_the_trends():
+    """Droughts leave the mean of the restated years well below a robust trend."""
+    harvests = np.where(np.arange(EARLIER + 1) % 6 == 2, 0.5, 1) * (100 + np.arange(EARLIER + 1))
+    harvests += np.random.default_rng(0).normal(0, 1, EARLIER + 1)
+    study = study_with({"yield": CONTRACTS["yield"]})
+    tested = walk_forward(study, observations_of({("yield", "A"): harvests}), {}, 1)[0]
+    assert tested.query("model == 'burn'")["expected"].iloc[0] == pytest.approx(114, rel=0.02)
+
+
+def test_a_normal_is_that_of_the_earlier_years():
+    rain = np.append(np.random.default_rng(0).gamma(9, 10, EARLIER), 30.0)
+    study = study_of(
+        series={"rain": {"percent_of_normal": True}},
+        contracts={"prf": {"type": "index", "trigger": 90, "exit": 0}},
+        backtest={"first_year": YEAR},
+    )
+    recorded = observations_of({("rain", "A"): 100 * rain / rain.mean()})
+    burn = walk_forward(study, recorded, {}, 1)[0].query("model == 'burn'").iloc[0]
+    paid = np.maximum(1 - rain / (0.9 * rain[:-1].mean()), 0)
+    assert (burn["pure_rate"], burn["loss"]) == pytest.approx((paid[:-1].mean(), paid[-1]))
 
 
 @pytest.mark.parametrize("criterion", ["aic", "bic", "rmse"])

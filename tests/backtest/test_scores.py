@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import spearmanr
+from scipy.stats import binomtest, spearmanr
 
 from cropcopula.backtest.experience import rank_against_experience, read_experience
 from cropcopula.backtest.ledger import ledgers
+from cropcopula.backtest.level import simulated_verdicts
 from cropcopula.backtest.scores import play_games, score_models
 from cropcopula.config.inputs import DataFile
 from cropcopula.errors import InputError
@@ -26,7 +27,7 @@ def book(losses, **rates):
     ]
     columns = ["contract", "region", "time", "model", "coverage", "pure_rate", "loss"]
     table = pd.DataFrame(rows, columns=columns)
-    table = table.assign(shared_rate=table["pure_rate"], shared_loss=table["loss"])
+    table = table.assign(shared_rate=table["pure_rate"], shared_loss=table["loss"], worst_loss=0.0)
     return list(ledgers(STUDY, table, 1))
 
 
@@ -61,6 +62,30 @@ def test_copies_of_a_region_add_no_evidence():
         for copies in (1, 50)
     )
     pd.testing.assert_frame_equal(one, many)
+
+
+@pytest.mark.parametrize("paid", [0, 1, 3, 9])
+def test_all_or_nothing_cover_gets_clopper_and_pearsons_interval(paid):
+    scores = score_models(book([np.arange(20) < paid] * np.ones(1), burn=0.1)).iloc[0]
+    exact = binomtest(paid, 20).proportion_ci(0.9)
+    found = 0.1 * scores[["loss_ratio_lower", "loss_ratio_upper"]].to_numpy(dtype=float)
+    assert found == pytest.approx([exact.low, exact.high], rel=0.06, abs=1e-3)
+
+
+def test_years_without_a_loss_prove_nothing_about_a_small_rate():
+    quiet = book(np.zeros((5, 15)), recommended=0.002, burn=0.003)
+    scores = score_models(quiet)
+    assert scores["verdict"].tolist() == ["too few losses to tell"] * 2
+    assert scores["p_value"].isna().all()
+    assert play_games(quiet)[["p_value", "efficacy_p_value"]].isna().all(axis=None)
+    assert score_models(book(np.zeros((5, 15)), burn=0.3))["verdict"].item() == "too high"
+
+
+@pytest.mark.parametrize("name", ["1 region, 15 years, 90%", "20 regions, 20 years, 70%"])
+def test_the_true_rate_is_rarely_called_wrong(name):
+    found = simulated_verdicts(name, 100, seed=3)
+    assert found["verdict"].isin(["too low", "too high"]).mean() <= 0.1
+    assert (found[["p_error", "p_game"]] < 0.05).mean().max() <= 0.07
 
 
 def test_ranks_against_an_insurers_file(tmp_path):

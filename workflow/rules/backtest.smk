@@ -15,7 +15,7 @@ rule rate_past_years:
         mem_mb=2000,
         runtime=240,
     params:
-        settings=plan.settings(*REFIT_KEYS, "recommended", "backtest.first_year"),
+        settings=plan.settings(*REFIT_KEYS, "series.percent_of_normal", "recommended", "backtest.first_year"),
         code=code_digest("rate_past_years"),
     script:
         "../../scripts/rate_past_years.py"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
-from cropcopula.backtest.ledger import Ledger, interval, ratio
+from cropcopula.backtest.ledger import FEWEST_LOSS_YEARS, Ledger, interval, ratio
 from cropcopula.backtest.tables import EXPERIENCE_RANKS
 from cropcopula.config.inputs import DataFile
 from cropcopula.copulas.ranks import pseudo_observations
@@ -39,32 +39,34 @@ def rank_against_experience(ledgers: Sequence[Ledger], experience: pd.DataFrame)
 
 
 def _ranks(ledger: Ledger, experience: pd.DataFrame) -> Iterator[dict[str, object]]:
-    both = ledger.policies.join(experience, how="inner")
+    rated = ledger.amounts["shared_rate"][ledger.models]
+    both = rated.join(experience, how="inner")
     regions, years = (both.index.get_level_values(level).nunique() for level in (0, 1))
     if regions < LEAST_REGIONS:
         raise InputError(
             f"{KEY}: only {regions} of its regions have a year that the backtest rated. "
             "Check that it uses the study's region ids and has one row for each year."
         )
-    rated_years = ledger.policies.index.get_level_values("time").unique().sort_values()
+    rated_years = rated.index.get_level_values("time").unique().sort_values()
 
     def totals(values: pd.Series) -> Floats:
         by_year = values.unstack("time").reindex(columns=rated_years).fillna(0.0)
-        return ledger.draws @ by_year.to_numpy().T
+        return ledger.weights[:, :-1] @ by_year.to_numpy().T
 
     policies = totals(both["liability"] * 0 + 1)
     # Years count equally, as in the rates: liability has grown tenfold in some books.
     loss_costs = ratio(totals(both["indemnity"] / both["liability"]), policies)
-    rates = both[ledger.policies.columns].assign(charged=both["premium"] / both["liability"])
+    rates = both[ledger.models].assign(charged=both["premium"] / both["liability"])
+    enough = both["indemnity"].gt(0).groupby("time").any().sum() >= FEWEST_LOSS_YEARS
     for model in rates:
         correlations = _spearman(ratio(totals(rates[model]), policies), loss_costs)
-        lower, upper = interval(correlations)
+        lower, upper = interval(correlations, correlations) if enough else (np.nan, np.nan)
         counts = {"model": model, "regions": regions, "years": years}
         yield ledger.key | counts | {"spearman": correlations[0], "lower": lower, "upper": upper}
 
 
 def _spearman(first: Floats, second: Floats) -> Floats:
-    """Row by row, over the regions that a resample has."""
+    """Row by row, over the regions that have a policy."""
     correlations = np.full(len(first), np.nan)
     for at, rows in enumerate(zip(first, second, strict=True)):
         ranks = pseudo_observations(np.array(rows)[:, ~np.isnan(rows[0])])

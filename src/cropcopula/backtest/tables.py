@@ -13,11 +13,12 @@ from cropcopula.artifacts.definition import (
 )
 from cropcopula.config.study import Study
 
+TOO_FEW_LOSSES = "too few losses to tell"
 YEAR = text("time", "The year that is rated, YYYY")
 MODEL = text(
     "model",
     "`recommended`, `selected` (that year's best fit), `burn`, or `bivariate_normal` (`normal` "
-    "for a contract on one series)",
+    "for a contract on one series; neither for a `combined` one on several)",
 )
 
 
@@ -40,6 +41,7 @@ BACKTEST = Table(
         number("loss", "What that policy paid, as a share of liability", FRACTION),
         number("shared_rate", "The rate of the first model's policy, for comparisons", FRACTION),
         number("shared_loss", "What that policy paid; the same for every model", FRACTION),
+        number("worst_loss", "The most that it would have paid in an earlier year", FRACTION),
     ),
     _switched_on,
 )
@@ -52,18 +54,20 @@ BACKTEST_SKIPPED = Table(
 BACKTEST_SCORES = Table(
     "backtest_scores",
     "How each model's rates did. Every policy has the same liability, and intervals and p-values "
-    "resample whole years.",
+    "weigh whole years at random. With too few losses, p-values are null.",
     (
         CONTRACT,
         COVERAGE,
         MODEL,
         integer("years", "Years rated"),
         integer("policies", "Regions × years rated"),
+        integer("loss_years", "Years in which any policy paid"),
         number("mean_rate", "Mean pure rate", FRACTION),
         number("mean_loss", "Mean discounted payout", FRACTION),
         number("loss_ratio", "Payouts over pure premiums; 1 is fair"),
         number("loss_ratio_lower", "Lower end of its 90% interval"),
         number("loss_ratio_upper", "Upper end of that interval"),
+        text("verdict", f"On the rates: `too low`, `too high`, `consistent` or `{TOO_FEW_LOSSES}`"),
         number("squared_error", "Mean of (payout − rate)², a proper score; lower is better"),
         number("skill", "1 − its squared error over the burn rate's; higher is better", FRACTION),
         number("p_value", "Small where `recommended` has a lower squared error than this model"),
@@ -102,7 +106,7 @@ EXPERIENCE_RANKS = Table(
         integer("regions", "Regions in both"),
         integer("years", "Years in both"),
         number("spearman", "Rank correlation with indemnity over liability"),
-        number("lower", "Lower end of its 90% interval, from resampling whole years"),
+        number("lower", "Lower end of its 90% interval, from weighing whole years"),
         number("upper", "Upper end of that interval"),
     ),
     lambda study: study.backtest and study.backtest.experience,

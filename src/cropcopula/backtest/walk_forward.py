@@ -41,7 +41,8 @@ def walk_forward(
     skips: list[tuple] = [(name, None, None, NO_PAYOUT) for name in terms if name not in contracts]
     settled = []
     for year in tracked(_years(observed, names, study.backtest.first_year), "backtest years"):
-        earlier = {key: history.before(year) for key, history in observed.items()}
+        known = _as_known_in(study, observed, year)
+        earlier = {key: history.before(year) for key, history in known.items()}
         series = fit_series(study, names, earlier, year)
         for name, contract in contracts.items():
             models = fit_models(study, contract, series, seed)
@@ -50,7 +51,7 @@ def walk_forward(
                 recommended = recommend(contract, models, neighbours, study.recommended)
             for region, model in models.items():
                 policy = (name, region, str(year))
-                whole = [observed.find(each, region) for each in contract.variables]
+                whole = [known.find(each, region) for each in contract.variables]
                 try:
                     found = list(_settle(contract, model, recommended.get(region), whole, year))
                 except UnpriceableError as reason:
@@ -73,6 +74,17 @@ def _years(observed: ByRegion[History], series: list[str], first: int) -> range:
         int(t) for (name, _), h in observed.items() if name in series for t in h.times[[0, -1]]
     ]
     return range(max(first, min(years)), max(years) + 1) if years else range(0)
+
+
+def _as_known_in(study: Study, observed: ByRegion[History], year: int) -> ByRegion[History]:
+    """A normal that is the mean of every year becomes that of the earlier ones."""
+    known = ByRegion(observed)
+    for key, history in observed.items():
+        if study.series[key[0]].percent_of_normal is True:
+            earlier = history.before(year).values
+            if earlier.sum() > 0:
+                known[key] = History(history.times, 100 * history.values / earlier.mean())
+    return known
 
 
 def _settle(
@@ -99,15 +111,15 @@ def _settle(
     quoted = {RECOMMENDED: recommended.rates} if recommended else {}
     quoted |= {name: price(contract, model, each).required() for name, each in candidates.items()}
     shared = next(iter(quoted.values())).schedule
+    assert shared
+    losses = shared.payout(*outcomes), shared.payout(*model.common[1]).max(axis=0)
     for name, rates in quoted.items():
-        assert shared and rates.schedule
+        assert rates.schedule
         on_shared, expected = rates, rates.schedule.expected
         if not shared.parts and not math.isclose(expected, shared.expected, rel_tol=1e-9):
             on_shared = price(contract, model, candidates[name], schedule=shared).required()
         own = rates.pure, rates.schedule.payout(*outcomes)
-        levels = zip(
-            contract.coverages, *own, on_shared.pure, shared.payout(*outcomes), strict=True
-        )
+        levels = zip(contract.coverages, *own, on_shared.pure, *losses, strict=True)
         yield from ((name, c, len(model.common[0]), expected, *rest) for c, *rest in levels)
 
 

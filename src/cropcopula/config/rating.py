@@ -23,7 +23,7 @@ class Backtest(Settings):
     first_year: int
     """First year to be rated."""
     replicates: Replicates = 2000
-    """Resamples of whole years behind each interval and p-value."""
+    """Random weighings of whole years behind each interval and p-value."""
     experience: Annotated[DataFile, BeforeValidator(file_name_alone)] | None = None
     """An insurer's record, with the columns `region,time,liability,premium,indemnity`. The
     regions' rates are ranked against its loss costs."""
