@@ -56,6 +56,7 @@ def fit_series(
                 fit.level,
                 forecast_widening(fit.trend.kind, given[region].years, fit.rating_year),
                 *margins,
+                observed=given[region],
             )
     return found
 

@@ -56,6 +56,7 @@ class Resampler:
         self._study, self._name, self._seed = study, name, seed
         series = study.series[name]
         observed = {region: history for (of, region), history in everything.items() if of == name}
+        self._observed = observed
         year = rating_year_of(study.rating_year, everything.values())
         fits = detrend_regions(observed, series.trend, series.scaling, year)
         self._fits = {region: fit for region, fit in fits.items() if fit.status == OK}
@@ -81,7 +82,11 @@ class Resampler:
         margin_fits = fit_and_select_margins(self._study, self._name, samples)
         for ((number, region), found), margins in zip(sound.items(), margin_fits, strict=True):
             fits[number, region] = ResampledSeries(
-                *found, self._widening[region], *margins, written=self._fits[region].values
+                *found,
+                self._widening[region],
+                *margins,
+                observed=self._observed[region],
+                written=self._fits[region].values,
             )
         return fits
 
