@@ -7,7 +7,7 @@ from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    fits = StoredFits(*map(job.read, ("trends", "detrended", "margins", "copulas")))
+    fits = StoredFits.read(job.has, job.read)
     job.write(BASIS_RISK, assess_study(job.study, fits, job.seed))
 
 

@@ -14,8 +14,7 @@ from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    copulas = job.read("copulas") if job.has("copulas") else None
-    fits = StoredFits(job.read("trends"), job.read("detrended"), job.read("margins"), copulas)
+    fits = StoredFits.read(job.has, job.read)
     models = models_by_contract(job.study, fits, job.seed)
     replicates = pd.concat([read_table(Path(shard)) for shard in job.input.shards])
     neighbours = neighbours_of(job.read("neighbours"))

@@ -8,13 +8,13 @@ from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    copulas = job.read("copulas") if job.has("copulas") else None
-    fits = StoredFits(job.read("trends"), job.read("detrended"), job.read("margins"), copulas)
+    fits = StoredFits.read(job.has, job.read)
     tables = price_study(job.study, fits, neighbours_of(job.read("neighbours")), job.seed)
     if job.has("intervals"):
         tables[PREMIUMS.name] = with_intervals(tables[PREMIUMS.name], job.read("intervals"))
     for table in TABLES:
-        job.write(table, tables[table.name])
+        if table.name in tables:
+            job.write(table, tables[table.name])
 
 
 if __name__ == "__main__":

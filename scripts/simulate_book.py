@@ -12,8 +12,7 @@ def main(job: Job) -> None:
     if study.portfolio and (spec := study.portfolio.exposures):
         last_year = study.years[1] if study.years else None
         exposures = read_exposures(spec, job.data_dir, job.read("inventory"), last_year)
-    copulas = job.read("copulas") if job.has("copulas") else None
-    fits = StoredFits(job.read("trends"), job.read("detrended"), job.read("margins"), copulas)
+    fits = StoredFits.read(job.has, job.read)
     tables = simulate_study(study, fits, exposures, job.seed)
     for table in TABLES:
         job.write(table, tables[table.name])

@@ -9,11 +9,9 @@ from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    detrended = job.read("detrended")
-    copulas = job.read("copulas") if job.has("copulas") else None
-    fits = StoredFits(job.read("trends"), detrended, job.read("margins"), copulas)
+    fits = StoredFits.read(job.has, job.read)
     models = models_by_contract(job.study, fits, job.seed)
-    observed = histories(detrended, "observed")
+    observed = histories(job.read("detrended"), "observed")
     job.write(SENSITIVITY, vary_choices(job.study, models, observed, job.seed))
 
 

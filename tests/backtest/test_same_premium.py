@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from cropcopula.backtest.walk_forward import walk_forward
+from cropcopula.config.solved import with_solved_triggers
 from cropcopula.models.candidates import fitted_candidates
 from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.rating.stage import price_study
+from cropcopula.rating.target import solve_study
 from cropcopula.trends.panel import histories
 from tests.support.fits import fits_of
 from tests.support.tables import ingested, study_of
@@ -21,6 +23,7 @@ CONTRACTS = {
     "revenue": {"type": "revenue", "harvest_price": True} | LEVELS,
     "area_revenue": {"type": "area_revenue", "price_risk": "change", "volatility": 0.2} | LEVELS,
     "index": {"type": "index", "series": "rain", "quantiles": True, "trigger": 0.3, "exit": 0.05},
+    "target": {"type": "index", "series": "rain", "exit": 20, "target_rate": 0.05},
     "combined": {
         "type": "combined",
         "sum_insured": 100,
@@ -77,7 +80,8 @@ def test_a_backtested_rate_is_the_premium_from_the_years_before(contracts, setti
     study, series = study_with(contracts, **settings), simulated(1 if "export" in contracts else 2)
     tested = walk_forward(study, observations_of(series), {}, 1)[0]
     earlier = fits_of(study, {key: values[:EARLIER] for key, values in series.items()})
-    premiums = price_study(study, earlier, {}, 1)["premiums"]
+    solved = with_solved_triggers(study, solve_study(study, earlier, {}, 1))
+    premiums = price_study(solved, earlier, {}, 1)["premiums"]
     quoted = premiums[premiums["selected"] | premiums["inference"].isna()]
     quoted = quoted.assign(model=quoted["model"].mask(quoted["selected"], "selected"))
     keys, amounts = ["contract", "region", "model", "coverage"], ["pure_rate", "expected"]

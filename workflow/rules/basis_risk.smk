@@ -5,7 +5,8 @@ from cropcopula.models.settings_keys import PRICING_KEYS
 
 rule assess_basis_risk:
     input:
-        **artifacts("trends", "detrended", "margins", "copulas"),
+        unpack(plan.optional("copulas", "solved_triggers")),
+        **artifacts("trends", "detrended", "margins"),
     output:
         **artifacts("basis_risk"),
     log:

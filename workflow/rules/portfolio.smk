@@ -6,7 +6,7 @@ from cropcopula.models.settings_keys import PRICING_KEYS
 
 rule simulate_book:
     input:
-        unpack(plan.optional("copulas")),
+        unpack(plan.optional("copulas", "solved_triggers")),
         **artifacts("inventory", "trends", "detrended", "margins"),
         exposures=plan.files_of("portfolio.exposures"),
     output:

@@ -5,6 +5,7 @@ from cropcopula.models.settings_keys import PRICING_KEYS, REFIT_KEYS
 
 rule bootstrap_rates:
     input:
+        unpack(plan.optional("solved_triggers")),
         **artifacts("detrended", "neighbours"),
     output:
         **shard_artifacts("replicate_rates"),
@@ -29,7 +30,7 @@ rule bootstrap_rates:
 
 rule estimate_intervals:
     input:
-        unpack(plan.optional("copulas")),
+        unpack(plan.optional("copulas", "solved_triggers")),
         **artifacts("trends", "detrended", "margins", "neighbours"),
         shards=plan.replicate_shards,
     output:
@@ -51,7 +52,7 @@ rule estimate_intervals:
 
 rule vary_choices:
     input:
-        unpack(plan.optional("copulas")),
+        unpack(plan.optional("copulas", "solved_triggers")),
         **artifacts("trends", "detrended", "margins"),
     output:
         **artifacts("sensitivity"),

@@ -8,18 +8,20 @@ import pandas as pd
 
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.config.study import Study
+from cropcopula.contracts.index import IndexContract
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
 from cropcopula.models.candidates import BURN, Candidate, normal_candidate, selected_candidate
 from cropcopula.models.fit import fit_models, fit_series
-from cropcopula.models.region_model import RegionModel
+from cropcopula.models.region_model import RegionModel, shifted
 from cropcopula.progress import tracked
 from cropcopula.rating.credibility import Neighbours
 from cropcopula.rating.rates import price
 from cropcopula.rating.recommended import Recommended, recommend
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.rating.target import solve_shifts
 from cropcopula.trends.panel import ByRegion, History, histories
 
 SELECTED = "selected"
@@ -45,7 +47,9 @@ def walk_forward(
         earlier = {key: history.before(year) for key, history in known.items()}
         series = fit_series(study, names, earlier, year)
         for name, contract in contracts.items():
-            models = fit_models(study, contract, series, seed)
+            models = fit_models(study, contract.solved({}), series, seed)
+            if isinstance(contract, IndexContract) and contract.target_rate:
+                models = shifted(models, solve_shifts(study, contract, models, neighbours))
             recommended, rows = {}, []
             if study.recommended:
                 recommended = recommend(contract, models, neighbours, study.recommended)

@@ -48,7 +48,7 @@ def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
     contract = study.contracts[settings.contract].within(study)
     assert isinstance(contract, IndexContract)
     order = (*contract.variables, settings.protected(contract, study))
-    models = fits.models(study, IndexAndYield(series=order), seed)
+    models = fits.models(study, IndexAndYield(series=order).solved(contract.shifts), seed)
     rows = [
         {"contract": settings.contract, "region": region, "selected": False} | row
         for region, model in tracked(models.items(), "basis risk")

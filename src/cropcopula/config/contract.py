@@ -1,9 +1,16 @@
 """The terms that every contract has, and the choice of its type."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, SerializeAsAny, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    PrivateAttr,
+    SerializeAsAny,
+    model_validator,
+)
 
 from cropcopula.config.base import Settings, Share
 from cropcopula.config.study_series import StudySeries
@@ -58,6 +65,17 @@ class ContractTerms(Settings):
     """Period of `interest`."""
     term_months: float = Field(12.0, ge=0)
     """Months from premium to payout."""
+    _shifts: Mapping[str | None, float | str] = PrivateAttr({})
+
+    @property
+    def shifts(self) -> Mapping[str | None, float | str]:
+        """By region, how far `target_rate` has moved the triggers, or why it could not."""
+        return self._shifts
+
+    def solved(self, shifts: Mapping[str | None, float | str]) -> Self:
+        terms = self.model_copy()
+        terms._shifts = shifts
+        return terms
 
     @property
     def discount(self) -> float:

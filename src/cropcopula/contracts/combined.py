@@ -55,9 +55,8 @@ class CombinedCover(IndexContract):
         return self.model_copy(update={"parts": parts})
 
     def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
-        variables, parts = self.variables, []
-        for name, terms in self.parts.items():
-            at = variables.index(terms.series or "")
-            limit = terms.limit if terms.own_limit else self.sum_insured
-            parts.append(terms.part(name, at, outlooks[at], limit))
+        parts = [
+            self._part(name, outlooks, terms.limit if terms.own_limit else self.sum_insured)
+            for name, terms in self.parts.items()
+        ]
         return sum_of_parts(parts, self.sum_insured or sum(part.limit for part in parts))

@@ -10,7 +10,14 @@ from cropcopula.config.study_series import StudySeries
 from cropcopula.contracts.index_terms import IndexTerms
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.roles import only_series
-from cropcopula.contracts.schedule import TOTAL, Schedule, SeriesOutlook, sum_of_parts
+from cropcopula.contracts.schedule import (
+    TOTAL,
+    Part,
+    Schedule,
+    SeriesOutlook,
+    UnpriceableError,
+    sum_of_parts,
+)
 
 
 class IndexContract(PayoutContract):
@@ -35,6 +42,13 @@ class IndexContract(PayoutContract):
     @property
     def needs_pairs(self) -> bool:
         return False
+
+    def _part(self, name: str, outlooks: Sequence[SeriesOutlook], limit: float | None) -> Part:
+        terms = self.index_terms[name]
+        position = self.variables.index(terms.series or "")
+        if self.target_rate and outlooks[position].shift is None:
+            raise UnpriceableError("`target_rate` needs the workflow to solve the triggers")
+        return terms.part(name, position, outlooks[position], limit)
 
     @model_validator(mode="after")
     def _has_triggers(self) -> Self:
@@ -68,4 +82,4 @@ class IndexCover(IndexTerms, IndexContract):
 
     def schedule(self, outlooks: Sequence[SeriesOutlook]) -> Schedule:
         liability = self.sum_insured or 1.0
-        return sum_of_parts([self.part(TOTAL, 0, outlooks[0], liability)], liability)
+        return sum_of_parts([self._part(TOTAL, outlooks, liability)], liability)

@@ -85,7 +85,8 @@ class IndexTerms(Settings):
             return float(np.quantile(history, value)) if self.quantiles else value
 
         # A shift stretches the distance from an exit to its trigger, and otherwise slides it.
-        slide = sign * outlook.shift * spread
+        shift = outlook.shift or 0.0
+        slide = sign * shift * spread
         if self.steps:
             assert limit
             steps = [(resolved(step.trigger) + slide, step.payout * limit) for step in self._steps]
@@ -100,8 +101,8 @@ class IndexTerms(Settings):
             width = sign * spread if self.trigger is None else trigger - end
             if width == 0:
                 raise UnpriceableError("the quantiles of trigger and exit are the same value")
-            if outlook.shift or self.trigger is None:
-                trigger = end + width * math.exp(outlook.shift)
+            if shift or self.trigger is None:
+                trigger = end + width * math.exp(shift)
         per_unit = self.per_unit or (limit or 1.0) / abs(trigger - end)
         limit = limit or per_unit * abs(trigger - end)
         return Part(

@@ -28,7 +28,7 @@ class SeriesOutlook:
     """The restated history, in time order."""
     observed: Floats
     """The same history as it was recorded."""
-    shift: float = 0.0
+    shift: float | None = None
     """How far `target_rate` has moved the triggers toward paying."""
 
 

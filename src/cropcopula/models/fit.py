@@ -17,6 +17,7 @@ from cropcopula.models.region_model import (
     FittedSeries,
     RegionModel,
     RegionModels,
+    shifted,
     usable,
 )
 from cropcopula.models.vine import VINE, fit_vine
@@ -80,10 +81,11 @@ def fit_models(
         fits = _copulas(study, sound, is_swapped(study, contract))
     else:
         fits = {region: _vines(study, model, seed, region) for region, model in sound.items()}
-    return models | {
+    joined = {
         region: model.joined(fits.get(region, ()), contract.price_volatility)
         for region, model in sound.items()
     }
+    return shifted(models | joined, contract.shifts)
 
 
 def regions_of(contract: ContractTerms, keys: Iterable[SeriesKey]) -> list[str | None]:

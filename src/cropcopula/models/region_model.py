@@ -83,7 +83,7 @@ class RegionModel:
     dependence_fits: Sequence[DependenceFit] = ()
     """Empty for a contract on one series."""
     convention: PseudoObservations = "rank/(n+1)"
-    shift: float = 0.0
+    shift: float | None = None
     """How far the contract's `target_rate` has moved its triggers in this region."""
 
     @cached_property
@@ -94,7 +94,7 @@ class RegionModel:
     def outlooks(self, means: Sequence[float] | None = None) -> list[SeriesOutlook]:
         """What the terms refer to. By default a series is expected at its restated mean."""
         found = [s.outlook(means[at] if means else None) for at, s in enumerate(self.series)]
-        return [replace(each, shift=self.shift) for each in found] if self.shift else found
+        return found if self.shift is None else [replace(each, shift=self.shift) for each in found]
 
     def uniforms(self, inference: str) -> Floats:
         """What a copula is fitted to: one row for each series, over the times in common."""
@@ -113,6 +113,15 @@ class RegionModel:
 
 RegionModels = dict[str | None, RegionModel | str]
 """By region; text is the reason why a region has no model."""
+
+
+def shifted(models: RegionModels, shifts: Mapping[str | None, float | str]) -> RegionModels:
+    """With their solved triggers. A region for which there are none has that as its reason."""
+    found = dict(models)
+    for region, model in usable(models).items():
+        if (shift := shifts.get(region)) is not None:
+            found[region] = shift if isinstance(shift, str) else replace(model, shift=shift)
+    return found
 
 
 def usable(models: Mapping[str | None, RegionModel | str]) -> dict[str | None, RegionModel]:

@@ -1,7 +1,8 @@
 """Each region's model, read back from the tables that the fitting stages wrote."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 import pandas as pd
 
@@ -32,6 +33,12 @@ class StoredFits:
         for row in () if copulas is None else copulas.itertuples(index=False):
             if region_id(row.region_x) == region_id(row.region_y):
                 self._copulas[region_id(row.region_x)].append(row)
+
+    @classmethod
+    def read(cls, has: Callable[[str], bool], read: Callable[[str], pd.DataFrame]) -> Self:
+        """From whatever can read a study's tables by name."""
+        copulas = read("copulas") if has("copulas") else None
+        return cls(read("trends"), read("detrended"), read("margins"), copulas)
 
     def models(self, study: Study, contract: ContractTerms, seed: int) -> RegionModels:
         """`contract` has been through `within`."""

@@ -18,7 +18,7 @@ from cropcopula.rating.credibility import Neighbours
 from cropcopula.rating.premium_rows import Row, band_rows, component_rows, premium_rows, vine_rows
 from cropcopula.rating.rates import Priced, bands_of, price_region
 from cropcopula.rating.recommended import Recommended, recommend
-from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, TABLES, VINES
+from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, VINES
 from cropcopula.rating.term_sheet import term_sheet
 
 Addressed = tuple[str, Iterable[Row]]
@@ -43,7 +43,10 @@ def price_study(
                 addressed += _recommended_rows(contract, recommended[region])
             for table, new in addressed:
                 found[table] += ({"contract": name, "region": region} | row for row in new)
-    tables = {t.name: pd.DataFrame(found[t.name], columns=t.column_names) for t in TABLES}
+    tables = {
+        table.name: pd.DataFrame(found[table.name], columns=table.column_names)
+        for table in (PREMIUMS, BANDS, RECOMMENDATION, VINES)
+    }
     _refuse_a_contract_without_rates(tables[PREMIUMS.name])
     return tables | term_sheet(study, by_contract)
 

@@ -166,5 +166,22 @@ PAYOUTS = Table(
     ),
     _has_a_payout,
 )
+SOLVED_TRIGGERS = Table(
+    "solved_triggers",
+    "How far each region's triggers were moved to meet `target_rate`. `terms` has the amounts.",
+    (
+        CONTRACT,
+        REGION,
+        text("model", "Whose rate meets the target: `recommended`, `selected` or `burn`"),
+        number("target_rate", "The rate that was aimed at", FRACTION),
+        number(
+            "shift",
+            "The distance from an exit to its trigger is multiplied by exp(shift). A trigger "
+            "without an exit moves toward paying by this many standard deviations",
+        ),
+        STATUS,
+    ),
+    lambda study: any(getattr(terms, "target_rate", None) for terms in study.contracts.values()),
+)
 
-TABLES = (PREMIUMS, BANDS, RECOMMENDATION, VINES, TERMS, PAYOUTS)
+TABLES = (PREMIUMS, BANDS, RECOMMENDATION, VINES, TERMS, PAYOUTS, SOLVED_TRIGGERS)

@@ -16,6 +16,7 @@ from cropcopula.artifacts.definition import Table
 from cropcopula.artifacts.files import sha256
 from cropcopula.artifacts.parquet import read_provenance, read_table, write_table
 from cropcopula.artifacts.provenance import Provenance
+from cropcopula.config.solved import with_solved_triggers
 from cropcopula.config.study import Study
 from cropcopula.config.subset import restore
 from cropcopula.errors import InputError
@@ -50,8 +51,12 @@ class Job:
 
     @cached_property
     def study(self) -> Study:
-        """The study's settings, with only the keys that the rule declares."""
-        return restore(self.settings["study"])
+        """The study's settings, with only the keys that the rule declares, and any triggers
+        that were solved for it."""
+        study = restore(self.settings["study"])
+        if self.has("solved_triggers"):
+            return with_solved_triggers(study, self.read("solved_triggers"))
+        return study
 
     @property
     def seed(self) -> int:

@@ -1,0 +1,16 @@
+"""Move each region's triggers until a contract costs its `target_rate`."""
+
+from cropcopula.models.stored import StoredFits
+from cropcopula.rating.credibility import neighbours_of
+from cropcopula.rating.tables import SOLVED_TRIGGERS
+from cropcopula.rating.target import solve_study
+from cropcopula.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    fits, neighbours = StoredFits.read(job.has, job.read), neighbours_of(job.read("neighbours"))
+    job.write(SOLVED_TRIGGERS, solve_study(job.study, fits, neighbours, job.seed))
+
+
+if __name__ == "__main__":
+    run(main, globals())
