@@ -1,15 +1,17 @@
-"""Maximum likelihood for a copula, on one sample of uniforms or on thousands at once."""
+"""Maximum likelihood for a copula, on one sample of uniforms or on thousands at once.
 
-from dataclasses import dataclass, replace
-from functools import partial
+A point in an atom of its sample enters the likelihood by its span.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from cropcopula.arrays import Floats, Integers
+from cropcopula.arrays import Floats
+from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.copula import Copula, tau_range
-from cropcopula.copulas.df_profile import DF_BOUNDS, NODE_DFS, best_df, df_weights, terms_at_nodes
-from cropcopula.copulas.families.base import Family, Terms
-from cropcopula.copulas.maximise import is_peak, maximise
+from cropcopula.copulas.df_profile import DF_BOUNDS
+from cropcopula.copulas.likelihood import Samples, climb, climb_with_df, parameter_at
 from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.copulas.rotation import rotation_of
 from cropcopula.errors import InputError
@@ -18,10 +20,6 @@ from cropcopula.status import BOUNDARY, OK
 __all__ = ["BatchFit", "CopulaFit", "fit_batch", "fit_copula", "pseudo_observations", "refit"]
 
 POINTS_AT_ONCE = 64_000
-_SCAN_POSITIONS = 32
-_EXACT = 1e-6
-_CLOSE = 1e-3
-"""Tolerances on the stretched scale, where a step moves tau by at most two thirds as much."""
 
 # Once it has freed one large block, glibc keeps smaller ones instead of handing each temporary
 # array back to the kernel, which otherwise takes a quarter of a bootstrap's time.
@@ -104,17 +102,6 @@ def parameter_count(family: str, t_df: float | None) -> int:
     return kind.has_parameter + (kind.has_df and t_df is None)
 
 
-def stretched_bounds(family: Family) -> tuple[float, float]:
-    return family.stretch(family.bounds[0]), family.stretch(family.bounds[1])
-
-
-def parameter_at(family: Family, position: Floats) -> Floats:
-    """`unstretch`, with the ends of the scale landing exactly on the bounds."""
-    (low, high), (lowest, highest) = stretched_bounds(family), family.bounds
-    within = np.clip(family.unstretch(position), lowest, highest)
-    return np.where(position <= low, lowest, np.where(position >= high, highest, within))
-
-
 def _fit_in_parts(
     u: Floats, v: Floats, name: str, t_df: float | None, start: Floats | None
 ) -> BatchFit:
@@ -129,76 +116,13 @@ def _fit_in_parts(
     rows_at_once = max(POINTS_AT_ONCE // n, 1)
     for first in range(0, samples if estimated else 0, rows_at_once):
         rows = slice(first, first + rows_at_once)
-        points = rotation.inward(u[rows], v[rows])
+        sample = Samples(name, spans_of(u[rows]), spans_of(v[rows]))
         starts = None if start is None else start[rows]
         if df is not None and t_df is None:
-            position[rows], df[rows], loglik[rows] = _fit_with_df(*points, starts)
+            position[rows], df[rows], loglik[rows] = climb_with_df(sample, starts)
         else:
-            position[rows], loglik[rows] = _climb(family, family.terms(*points), starts)
+            position[rows], loglik[rows] = climb(sample.likelihood(family), starts)
     return BatchFit(name, n, parameter_at(family, position), df, loglik, estimated)
-
-
-def _climb(
-    family: Family, terms: Terms, start: Floats | None, reach: float = 0.15
-) -> tuple[Floats, Floats]:
-    """Stretched parameter and log-likelihood at the highest peak."""
-    if start is None:
-        return _search_everywhere(family, terms)
-    position, loglik = maximise(
-        partial(_loglik, family, terms), start, stretched_bounds(family), reach, _CLOSE
-    )
-    doubtful = np.flatnonzero(family.unstretch(position) < family.one_peak_above)
-    if len(doubtful):
-        position[doubtful], loglik[doubtful] = _search_everywhere(*_rows(family, terms, doubtful))
-    return position, loglik
-
-
-def _search_everywhere(family: Family, terms: Terms) -> tuple[Floats, Floats]:
-    """Scan the family's range, climb every peak that shows, and keep each sample's highest."""
-    bounds = stretched_bounds(family)
-    scan = np.linspace(*bounds, _SCAN_POSITIONS)
-    heights = np.transpose([_loglik(family, terms, at[None], slice(None)) for at in scan])
-    samples, starts = np.nonzero(is_peak(heights))
-    objective = partial(_loglik, *_rows(family, terms, samples))
-    position, loglik = maximise(objective, scan[starts], bounds, (scan[1] - scan[0]) / 4, _EXACT)
-    ranked = np.lexsort((-loglik, samples))
-    highest = ranked[np.searchsorted(samples, np.arange(len(heights)))]
-    return position[highest], loglik[highest]
-
-
-def _loglik(family: Family, terms: Terms, position: Floats, rows: Integers | slice) -> Floats:
-    family, terms = _rows(family, terms, rows)
-    return family.logpdf(terms, family.unstretch(position)[:, None]).sum(axis=1)
-
-
-def _rows(family: Family, terms: Terms, rows: Integers | slice) -> tuple[Family, Terms]:
-    chosen = replace(family, df=family.df[rows]) if np.ndim(family.df) else family
-    return chosen, tuple(term[rows] for term in terms)
-
-
-def _fit_with_df(u: Floats, v: Floats, start: Floats | None) -> tuple[Floats, Floats, Floats]:
-    peaks: list[tuple[Floats, Floats]] = []
-    for family, terms in terms_at_nodes(u, v):
-        if start is not None and peaks:
-            peaks.append(_climb(family, terms, peaks[-1][0], reach=0.03))
-        else:
-            peaks.append(_climb(family, terms, start))
-    positions, profile = np.stack(peaks, axis=-1)
-    df = best_df(profile)
-    weights = df_weights(df)
-    position, loglik = (weights * positions).sum(axis=1), (weights * profile).sum(axis=1)
-    if start is not None:
-        return position, df, loglik
-    # Where the correlation leaps to its bound between two nodes, the polynomial can mislead.
-    node = profile.argmax(axis=1)
-    family = replace(family, df=df[:, None])
-    position, loglik = _climb(family, family.terms(u, v), None)
-    misled = loglik < profile.max(axis=1) - 1e-3
-    if misled.any():
-        df[misled] = NODE_DFS[node[misled]]
-        family = replace(family, df=df[misled, None])
-        position[misled], loglik[misled] = _climb(family, family.terms(u[misled], v[misled]), None)
-    return position, df, loglik
 
 
 def _status(copula: Copula, estimated: int, u: Floats, v: Floats) -> tuple[str, str | None]:

@@ -7,7 +7,8 @@ import numpy as np
 from cropcopula.arrays import Floats, Integers
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.df_profile import NODE_DFS, df_weights
-from cropcopula.copulas.fit import parameter_at, parameter_count, stretched_bounds
+from cropcopula.copulas.fit import parameter_count
+from cropcopula.copulas.likelihood import parameter_at, stretched_bounds
 from cropcopula.copulas.rotation import rotation_of
 from cropcopula.gof.compiled import compiled
 

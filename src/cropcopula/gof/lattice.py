@@ -7,6 +7,8 @@ import numpy as np
 
 from cropcopula.arrays import Booleans, Floats, Integers
 from cropcopula.config.fitting import PseudoObservations
+from cropcopula.copulas.atoms import spans_of
+from cropcopula.copulas.censored import span_log_densities
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.df_profile import best_df, df_weights
 from cropcopula.copulas.fit import fit_batch
@@ -14,7 +16,7 @@ from cropcopula.copulas.ranks import scale_ranks
 from cropcopula.gof.compiled import compiled
 from cropcopula.gof.grid import NODES, ParameterGrid, Tabulated
 from cropcopula.gof.peaks import interpolated_peaks
-from cropcopula.gof.rank_samples import RankSamples
+from cropcopula.gof.rank_samples import RankSamples, Ties
 from cropcopula.registry import COPULAS, ROTATED_COPULAS
 
 LONGEST_TABULATED = 128
@@ -41,6 +43,9 @@ class Lattice:
         cells = self._side**2 if self._tabulated else 0
         self._log_densities = np.empty((cells, len(grid.dfs) * NODES), dtype=np.float32)
         self._known = np.zeros(cells, dtype=bool)
+        # No rank is 0, so that cell stands for the points that are counted elsewhere.
+        self._log_densities[:1], self._known[:1] = 0, True
+        self._cells_of_atoms = lru_cache(maxsize=1)(self._tabulate_atoms)
 
     def refit(self, samples: RankSamples) -> Copula:
         """The pseudo-likelihood fit to each sample, as a column of copulas."""
@@ -93,10 +98,28 @@ class Lattice:
         if self._exchangeable:
             x, y = np.minimum(x, y), np.maximum(x, y)
         cells = y * self._side + x
-        self._fill(cells)
         logliks = np.zeros((len(samples.order), self._log_densities.shape[1]), dtype=np.float32)
+        own_cells, own_table = self._cells_of_atoms(samples.x_ties, samples.y_ties)
+        if own_cells.any():
+            _add_rows(own_table, own_cells, samples.order, logliks)
+            cells[own_cells > 0] = 0
+        self._fill(cells)
         _add_rows(self._log_densities, cells, samples.order, logliks)
         return logliks
+
+    def _tabulate_atoms(self, x_ties: Ties, y_ties: Ties) -> tuple[Integers, np.ndarray]:
+        """A pair's own cells, from 1, and their table: an atom's span depends on its size."""
+        x, y = x_ties.doubled_average, y_ties.doubled_average
+        u, v = spans_of(self._scaled(x / 2)), spans_of(self._scaled(y / 2))
+        y_at, x_at = np.nonzero(v.in_atom[:, None] | u.in_atom)
+        _, first, number = np.unique(y[y_at] * self._side + x[x_at], True, True)
+        cells = np.zeros((self._n, self._n), dtype=np.intp)
+        cells[y_at, x_at] = number + 1
+        table = np.zeros((len(first) + 1, self._log_densities.shape[1]), dtype=np.float32)
+        if len(first):
+            spans = u[x_at[first, None, None]], v[y_at[first, None, None]]
+            table[1:] = span_log_densities(self._everywhere, *spans).reshape(len(first), -1)
+        return cells, table
 
     def _fill(self, cells: Integers) -> None:
         missing = np.unique(cells[~self._known[cells]])

@@ -9,7 +9,7 @@ from cropcopula.arrays import Floats, Integers
 from cropcopula.gof.compiled import compiled
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ties:
     """For each place in a sorted series, the ranks that it shares with its ties."""
 
