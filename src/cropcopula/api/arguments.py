@@ -1,16 +1,15 @@
 """Checking the arguments of the public functions as a config is checked."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
 from cropcopula.arrays import Floats
 from cropcopula.config.base import Settings
 from cropcopula.errors import InputError
-
-LEAST_OBSERVATIONS = 5
+from cropcopula.margins.margin import Margin
 
 Checked = TypeVar("Checked", bound=Settings)
 
@@ -23,21 +22,28 @@ def checked(kind: type[Checked], **given: Any) -> Checked:
         raise InputError("\n".join(problems)) from None
 
 
-def columns(**arrays: ArrayLike) -> list[Floats]:
-    """Arrays of one length, of finite numbers that vary."""
-    found = []
-    for name, given in arrays.items():
-        try:
-            values = np.asarray(given, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"`{name}` must hold numbers.") from None
-        if values.ndim != 1 or len(values) < LEAST_OBSERVATIONS:
-            raise InputError(f"`{name}` must be one row of {LEAST_OBSERVATIONS} or more numbers.")
-        if not np.isfinite(values).all():
-            raise InputError(f"`{name}` has missing or infinite values; leave those times out.")
-        if np.ptp(values) == 0:
-            raise InputError(f"`{name}` is constant.")
-        found.append(values)
-    if len({len(values) for values in found}) > 1:
-        raise InputError(f"{' and '.join(f'`{n}`' for n in arrays)} must have the same length.")
-    return found
+def checked_margins(margins: Margin | Sequence[Margin]) -> list[Margin]:
+    listed = list(margins) if isinstance(margins, Iterable) else [margins]
+    if not all(isinstance(margin, Margin) and margin.usable for margin in listed):
+        raise InputError("`margins` must be what `fit_margin` returned.")
+    return listed
+
+
+def require_own_margins(margins: Sequence[Margin], x: Floats, y: Floats) -> None:
+    """A margin may have more times than the pair, but must have been fitted to the pair's."""
+    if len(margins) != 2:
+        raise InputError("`margins` must be the margin of `x` and the margin of `y`.")
+    for name, values, own, other in (("x", x, *margins), ("y", y, *margins[::-1])):
+        if not _was_fitted_to(own, values):
+            cure = "Fit it to these values, restated and in this unit, or leave `margins` out"
+            if _was_fitted_to(other, values):
+                cure = "List `margins` in the order of `x` and `y`"
+            raise InputError(f"The margin given for `{name}` was fitted to other data. {cure}.")
+
+
+def _was_fitted_to(margin: Margin, values: Floats) -> bool:
+    """Whether its values hold each of `values` as often, to single precision."""
+    known, wanted = np.sort(margin.values), np.sort(values)
+    slack = 1e-6 * np.abs(wanted)
+    held = known.searchsorted(wanted + slack, "right") - known.searchsorted(wanted - slack)
+    return bool(np.all(held >= wanted.searchsorted(wanted, "right") - wanted.searchsorted(wanted)))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cropcopula.api.arguments import checked, columns
+from cropcopula.api.arguments import checked, checked_margins, require_own_margins
+from cropcopula.api.columns import Restated, by_year, paired, single
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import GoodnessOfFit
 from cropcopula.config.series import Series
@@ -16,8 +17,7 @@ from cropcopula.copulas.copula import Copula
 from cropcopula.errors import InputError
 from cropcopula.margins.margin import Margin
 from cropcopula.margins.stage import best_margins
-from cropcopula.status import FITTED, OK
-from cropcopula.trends.association import PERFECT
+from cropcopula.status import FITTED, OK, PERFECT
 from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import detrend_regions
 from cropcopula.trends.panel import History
@@ -35,18 +35,19 @@ def detrend(
     scaling: str = "proportional",
     rating_year: int | str | None = None,
 ) -> Floats:
-    """`values` restated at the trend's level in `rating_year`, which defaults to the last."""
+    """`values` restated at the trend's level in `rating_year`, which defaults to the last.
+
+    The array remembers its years, by which it is later paired. What was masked stays masked.
+    """
     checked(Series, trend=trend, scaling=scaling)
     checked(Study, rating_year=rating_year)
-    years, values = columns(years=years, values=values)
-    if np.any(np.diff(years) <= 0) or np.any(years % 1 != 0) or years[0] < 0 or years[-1] > 9999:
-        raise InputError("`years` must be calendar years in rising order, each once.")
-    history = History(np.array([f"{year:04.0f}" for year in years]), values)
+    years, values, kept = by_year(years, values)
+    history = History(np.array([f"{year:04.0f}" for year in years[kept]]), values[kept])
     year = rating_year_of(rating_year, [history])
     restated = detrend_regions({None: history}, trend, scaling, year)[None]
     if restated.status != OK:
         raise InputError(f"The series cannot be restated: {restated.status}.")
-    return restated.values
+    return Restated.of(years, restated.values, kept)
 
 
 def fit_margin(
@@ -57,8 +58,7 @@ def fit_margin(
 ) -> Margin:
     """The best of `families` by maximum likelihood. A fit on a boundary comes last."""
     names = checked(Series, margins=families).margins
-    (sample,) = columns(values=values)
-    ((fits, best),) = best_margins([sample], names, zeros, criterion)
+    ((fits, best),) = best_margins([single("values", values)], names, zeros, criterion)
     if best is None:
         raise InputError("; ".join(f"{fit.family}: {fit.status}" for fit in fits))
     return best
@@ -73,13 +73,12 @@ def fit_copula(
 ) -> Copula:
     """The family with the lowest AIC: fitted to ranks, or through the two `margins` if given."""
     names = checked(Study, copulas=families, t_df=t_df).copulas
-    pair = np.array(columns(x=x, y=y))
+    pair = paired(x, y)
     u, v = copula_fitting.pseudo_observations(pair)
     if np.allclose(u, v) or np.allclose(u, 1 - v):
         raise InputError(PERFECT.capitalize())
-    if len(margins) not in (0, 2):
-        raise InputError("`margins` must be the margin of `x` and the margin of `y`.")
-    if margins:
+    if margins := checked_margins(margins):
+        require_own_margins(margins, *pair)
         u, v = (margin.uniforms(values) for margin, values in zip(margins, pair, strict=True))
     fits = [copula_fitting.fit_copula(u, v, family, t_df) for family in names]
     if not (usable := [fit for fit in fits if fit.status in FITTED]):
@@ -105,7 +104,7 @@ def goodness_of_fit(
     if test == "kernel":
         raise InputError("`kernel` is a score with no p-value; use `cvm` or `kendall`.")
     copula = fit_copula(x, y, family, t_df=t_df)
-    first, second = columns(x=x, y=y)
+    first, second = paired(x, y)
     hypothesis = Hypothesis(first, second, copula, t_df, "rank/(n+1)", [])
     found = bootstrap(hypothesis, [test], batches(seed, 0, replicates, len(first)))
     return Verdict(*map(float, found[test]))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cropcopula.api.arguments import checked
+from cropcopula.api.arguments import checked, checked_margins
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.copulas.copula import Copula
@@ -28,7 +28,9 @@ def price(
     `terms` are a contract's keys, as in a config. A yield or index contract takes one margin; a
     revenue contract takes those of yield and price, and the copula of the two in that order.
     """
-    margins = [margins] if isinstance(margins, Margin) else list(margins)
+    margins = checked_margins(margins)
+    if not isinstance(copula, Copula | None) or np.ndim(copula and copula.parameter):
+        raise InputError("`copula` must be one `Copula`, such as `fit_copula` returns.")
     if len(margins) != (1 if copula is None else 2):
         raise InputError("Give one margin, or two margins and their copula.")
     names = ["yield", "price"][: len(margins)]

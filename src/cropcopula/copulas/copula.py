@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, as_floats
 from cropcopula.copulas.families.base import Family, Values
 from cropcopula.copulas.rotation import Rotation, flip, inside, rotation_of
 from cropcopula.errors import InputError
@@ -91,10 +91,10 @@ class Copula:
         return self.unrotated.logpdf(terms, self.parameter)
 
     def pdf(self, u: Values, v: Values) -> Floats:
-        return np.exp(self.logpdf(u, v))
+        return np.exp(self.logpdf(*_points(u, v)))
 
     def cdf(self, u: Values, v: Values) -> Floats:
-        u, v = np.clip(u, 0.0, 1.0), np.clip(v, 0.0, 1.0)
+        u, v = (np.clip(p, 0.0, 1.0) for p in _points(u, v))
         rotation = self.rotation
         mass = self.unrotated.cdf(*rotation.inward(u, v), self.parameter)
         if rotation.flips_u:
@@ -123,6 +123,15 @@ class Copula:
     def _tail(self, upper: bool) -> Values:
         coefficient = self.unrotated.tails(self.parameter)[upper != self.rotation.flips_u]
         return coefficient * (self.rotation.sign > 0)
+
+
+def _points(u: Values, v: Values) -> tuple[Values, Values]:
+    """Two pandas Series keep their index, so they must have the same one."""
+    labelled = all(hasattr(getattr(p, "index", None), "equals") for p in (u, v))
+    if labelled and not u.index.equals(v.index):
+        raise InputError("`u` and `v` have different indexes. Align them, or give plain arrays.")
+    u, v = (as_floats(p) if isinstance(p, np.ma.MaskedArray) else p for p in (u, v))
+    return u, v
 
 
 def tau_range(family: str) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, as_floats
 from cropcopula.margins import criteria
 from cropcopula.margins.family import Limit, MarginFamily, margin_family
 from cropcopula.status import BOUNDARY, FITTED, OK
@@ -78,7 +78,7 @@ class Margin:
         return ends[(ends > 0) & (ends < 1)]
 
     def cdf(self, x: ArrayLike) -> Floats:
-        x = np.asarray(x, dtype=float)
+        x = as_floats(x)
         rest = self._evaluate(self._distribution.cdf, x)
         return (1 - self.zero_share) * rest + self.zero_share * (x >= 0)
 
@@ -89,7 +89,7 @@ class Margin:
     def ppf(self, u: ArrayLike) -> Floats:
         if not self.zero_share:
             return self._evaluate(self._distribution.ppf, u)
-        u = np.asarray(u, dtype=float)
+        u = as_floats(u)
         below, above = self._below_zero, self._below_zero + self.zero_share
         rest = np.where(u <= above, np.minimum(u, below), u - self.zero_share)
         quantiles = self._evaluate(self._distribution.ppf, rest / (1 - self.zero_share))
@@ -112,7 +112,7 @@ class Margin:
         return np.clip(u, lowest, highest)
 
     def _evaluate(self, method: Callable[[Floats, Floats], Floats], points: ArrayLike) -> Floats:
-        points = np.asarray(points, dtype=float)
+        points = as_floats(points)
         return method(self.estimates, points.ravel()).reshape(points.shape)
 
     @property
