@@ -65,8 +65,7 @@ def test_p_values_match_r(beside_r):
 
 
 def test_castros_clayton_p_value_is_that_of_exact_refits(parana):
-    """R gives 0.19. A third of the replicates have negative tau, where R's fits are unreliable:
-    it has no p-value at all for the three regions whose Clayton parameter is negative."""
+    """R gives 0.19, and independent bootstraps agree with ours."""
     fit = parana.copulas.query("region_x == @CASTRO and family == 'clayton'")
     found = assess_copulas(parana.study, 1, fit, parana.detrended)["p_value"].item()
     x, y = parana.detrended.query("region == @CASTRO")["value"].to_numpy().reshape(2, -1)

@@ -35,6 +35,16 @@ def test_a_tie_across_the_threshold_counts_in_part():
     np.testing.assert_allclose(estimate[0], [1 / 2, 1, 1, 1])
 
 
+def test_a_tail_inside_an_atom_is_not_counted():
+    dry = pair_of(np.maximum([np.arange(20), np.arange(20)], 4), "dry")
+    opposed = pair_of([np.arange(20), -np.arange(20)], "opposed")
+    both, alone = (
+        pooled_tails(pairs, np.random.default_rng(0), 5)[0] for pairs in ([dry, opposed], [dry])
+    )
+    np.testing.assert_allclose(both[:2], [[0, 0, 0, 1 / 2], [1 / 2] * 4])
+    np.testing.assert_allclose(alone[0], [np.nan, np.nan, np.nan, 1])
+
+
 def test_pairs_that_share_their_years_do_not_narrow_the_interval():
     pairs = drawn_pairs("gaussian", 1, 55)
     one, copies = (pooled_tails(pairs * k, np.random.default_rng(0), 100)[1] for k in (1, 20))

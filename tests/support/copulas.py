@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import yaml
 from scipy.optimize import minimize_scalar
-from scipy.special import ndtri
+from scipy.special import gammaincinv, ndtri
 from scipy.stats import rankdata
 
 from cropcopula.copulas.copula import Copula
@@ -24,6 +24,12 @@ def rain(copula, shape, seed, decimals=12):
     """Simulated lognormal x and y. One decimal leaves about 40 distinct values in 55."""
     uniforms = copula.sample(shape, np.random.default_rng(seed))
     return np.exp(1.4 + 0.5 * ndtri(uniforms)).round(decimals)
+
+
+def dry_rain(copula, shape, seed, dry=0.4):
+    """Simulated gamma x and y, which are zero with chance `dry`."""
+    uniforms = np.array(copula.sample(shape, np.random.default_rng(seed)))
+    return 20 * gammaincinv(2, np.maximum(uniforms - dry, 0) / (1 - dry))
 
 
 def fitted_study(study, observations, inventory, pairings):

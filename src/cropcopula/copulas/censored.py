@@ -36,7 +36,8 @@ def censor(log_densities: Floats, copula: Copula, u: Spans, v: Spans) -> Floats:
             for p in (joined.parameter, joined.df)
         )
         chance, size = chance_of(
-            Copula(joined.family, *parameters), *(s.broadcast_to(shape)[at] for s in (first, second))
+            Copula(joined.family, *parameters),
+            *(s.broadcast_to(shape)[at] for s in (first, second)),
         )
         resolved = np.log(np.maximum(chance, _LEAST_CHANCE) / size)
         # Where the chance is too small to resolve, the density still says which way is worse.

@@ -8,6 +8,7 @@ import numpy as np
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import Inference, PseudoObservations
 from cropcopula.config.study import Study
+from cropcopula.copulas.censored import log_likelihoods
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.fit import BatchFit, CopulaFit, fit_batch
 from cropcopula.copulas.pairs import Pair
@@ -15,7 +16,7 @@ from cropcopula.copulas.ranks import empirical_copula
 from cropcopula.copulas.standard_errors import (
     jackknife_errors,
     jackknife_samples,
-    rank_standard_errors,
+    rank_errors,
 )
 
 
@@ -67,10 +68,10 @@ def score_copulas(
         errors = gaps = np.full(len(pairs), np.nan)
         log_densities = np.broadcast_to(np.nan, u.shape)
         if for_tables:
-            errors = _standard_errors(batch, u, v, left_out, study.t_df)
+            errors = _standard_errors(batch, u, v, left_out, study)
         if compared:
             gaps = squared_gap(batch.copulas, x, y, convention)
-            log_densities = batch.copulas.logpdf(u, v)
+            log_densities = log_likelihoods(batch.copulas, u, v)
         for at, fits in enumerate(found):
             measures = float(errors[at]), float(gaps[at]), log_densities[at]
             fit = batch.one(at, u[at], v[at])
@@ -83,14 +84,14 @@ def _standard_errors(
     u: Floats,
     v: Floats,
     left_out: list[list[tuple[Floats, Floats]]],
-    t_df: float | None,
+    study: Study,
 ) -> Floats:
     """NaN for a parameter on its bound, whose error is not normal."""
     errors = np.full(len(u), np.nan)
     if not batch.estimated:
         return errors
     if left_out:
-        errors = jackknife_errors(batch, left_out, t_df)
+        errors = jackknife_errors(batch, left_out, study.t_df)
     else:
-        errors = rank_standard_errors(batch.copulas, u, v, batch.estimated == 2)
+        errors = rank_errors(batch, u, v, study.t_df, study.pseudo_observations)
     return np.where(np.isin(batch.parameter, batch.copulas.unrotated.bounds), np.nan, errors)

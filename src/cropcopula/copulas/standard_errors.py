@@ -7,11 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from cropcopula.arrays import Floats
+from cropcopula.config.fitting import PseudoObservations
+from cropcopula.copulas.atoms import has_atom
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.df_profile import DF_BOUNDS
 from cropcopula.copulas.fit import BatchFit, refit
 from cropcopula.copulas.pairs import Member
-from cropcopula.copulas.ranks import rank_range
+from cropcopula.copulas.ranks import pseudo_observations, rank_range
 from cropcopula.margins.jackknife import leave_one_out
 
 STEP = 1e-5
@@ -52,9 +54,23 @@ def rank_influence(copula: Copula, u: Floats, v: Floats, df_is_estimated: bool) 
         return np.einsum("spq,qsi->psi", np.linalg.pinv(information / u.shape[1]), effects)
 
 
-def rank_standard_errors(copula: Copula, u: Floats, v: Floats, df_is_estimated: bool) -> Floats:
-    """For the pseudo-likelihood fit to each row of u and v."""
-    return rank_influence(copula, u, v, df_is_estimated)[0].std(axis=1, ddof=1) / u.shape[1] ** 0.5
+def rank_errors(
+    fits: BatchFit, u: Floats, v: Floats, t_df: float | None, convention: PseudoObservations
+) -> Floats:
+    """For the pseudo-likelihood fit to each row of u and v.
+
+    The formula knows no atoms, so a row that has one gets a jackknife.
+    """
+    n = u.shape[1]
+    errors = rank_influence(fits.copulas, u, v, fits.estimated == 2)[0].std(axis=1, ddof=1) / n**0.5
+    if len(rows := np.flatnonzero(has_atom(u) | has_atom(v))):
+        others = np.nonzero(~np.eye(n, dtype=bool))[1].reshape(n, -1)
+        ranks = (pseudo_observations(each[rows][:, others], convention) for each in (u, v))
+        left_out = [[samples] for samples in zip(*ranks, strict=True)]
+        errors[rows] = jackknife_errors(
+            replace(fits, parameter=fits.parameter[rows]), left_out, t_df
+        )
+    return errors
 
 
 def jackknife_samples(members: Sequence[Member]) -> list[tuple[Floats, Floats]]:
@@ -76,7 +92,7 @@ def jackknife_samples(members: Sequence[Member]) -> list[tuple[Floats, Floats]]:
 def jackknife_errors(
     fits: BatchFit, left_out: Sequence[list[tuple[Floats, Floats]]], t_df: float | None
 ) -> Floats:
-    """For IFM fits to pairs of one length, from the `jackknife_samples` of each."""
+    """For fits to pairs of one length, from the samples of each with a time left out."""
     parts = [(pair, *samples) for pair, each in enumerate(left_out) for samples in each]
     estimates: list[list[float]] = [[] for _ in left_out]
     for length in sorted({u.shape[1] for _, u, _ in parts}):

@@ -3,13 +3,17 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from cropcopula.arrays import Floats
+from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.copula import Copula
 from cropcopula.gof.sampling import POOLS, Batch, simulate
 
 GRID_POINTS = 50
+
+Atoms = frozenset[tuple[float, float, float]]
+"""The low end, the uniform and the high end of each."""
 
 _WIDEST = 7.1
 _LEVELS = 8192
@@ -31,8 +35,9 @@ def kernel_score(u: Floats, v: Floats, copula: Copula, drawn: list[Batch]) -> fl
     smoother = _smoother(n)
     observed = (smoother.cdf(u).T @ smoother.cdf(v)).astype(np.float32)
     total = np.zeros(observed.shape)
+    u_atoms, v_levels = _atoms(u), _levels_with(_atoms(v))
     for batch, scores in simulate(copula, drawn):
-        (u_cdf, u_density), levels = _u_kernels(batch), _level(scores)
+        (u_cdf, u_density), levels = _u_kernels(batch, u_atoms), v_levels.take(_level(scores))
         for first in range(0, batch.samples, _SAMPLES_AT_ONCE):
             rows = slice(first, first + _SAMPLES_AT_ONCE)
             gaps = u_cdf[rows] @ smoother.cdf_table.take(levels[rows], axis=0) - observed
@@ -65,10 +70,25 @@ _smoother = lru_cache(maxsize=2)(_Smoother)
 
 
 @lru_cache(maxsize=POOLS)
-def _u_kernels(batch: Batch) -> list[np.ndarray]:
-    smoother, levels = _smoother(batch.n), _level(batch.scores[0])
+def _u_kernels(batch: Batch, atoms: Atoms) -> list[np.ndarray]:
+    smoother, levels = _smoother(batch.n), _levels_with(atoms).take(_level(batch.scores[0]))
     tables = smoother.cdf_table, smoother.density_table
     return [table.take(levels, axis=0).transpose(0, 2, 1).copy() for table in tables]
+
+
+def _atoms(uniforms: Floats) -> Atoms:
+    spans = spans_of(uniforms)
+    tied = spans[spans.in_atom]
+    return frozenset(zip(tied.low, tied.middle, tied.high, strict=True))
+
+
+def _levels_with(atoms: Atoms) -> np.ndarray:
+    """Where each level goes: within one of the data's atoms, a sample is tied as the data is."""
+    levels = np.arange(_LEVELS)
+    for atom in sorted(atoms):
+        low, middle, high = _level(ndtri(atom).clip(-_WIDEST, _WIDEST))
+        levels[low:high] = middle
+    return levels
 
 
 def _level(scores: Floats) -> np.ndarray:

@@ -66,6 +66,8 @@ def fit_vine(uniforms: Floats, seed: int) -> VineDependence:
     """Structure and families by AIC, from one row of `uniforms` for each series."""
     import pyvinecopulib as pv
 
+    from cropcopula.copulas.vines import select_vine
+
     families = [getattr(pv.families, name) for name in FAMILIES]
     controls = pv.FitControlsVinecop(family_set=families, selection_criterion="aic")
-    return VineDependence(pv.Vinecop.from_data(np.asfortranarray(uniforms.T), controls), seed)
+    return VineDependence(select_vine(uniforms.T, controls), seed)

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from cropcopula.arrays import Floats
+from cropcopula.copulas.atoms import column_spans
+from cropcopula.copulas.censored import span_log_densities
 from cropcopula.copulas.copula import Copula
 from cropcopula.portfolio.correlation import FactorCorrelation
 
@@ -34,8 +36,10 @@ def fit_df(uniforms: Floats, correlation: FactorCorrelation, rng: np.random.Gene
     """By the summed likelihood of pairs, which needs neither complete years nor an inverse."""
     pairs = np.argwhere(np.triu(np.isfinite(correlation.observed)))
     first, second = rng.permutation(pairs)[:MOST_PAIRS].T
-    u, v = uniforms[:, first], uniforms[:, second]
-    both = np.isfinite(u + v)
-    rho = np.broadcast_to(correlation.observed[first, second], u.shape)[both]
+    spans = column_spans(uniforms)
+    u, v = spans[:, first], spans[:, second]
+    both = np.isfinite(u.middle + v.middle)
+    rho = np.broadcast_to(correlation.observed[first, second], both.shape)[both]
     rho = rho.clip(-HIGHEST_CORRELATION, HIGHEST_CORRELATION)
-    return max(CANDIDATE_DF, key=lambda df: Copula("t", rho, df).logpdf(u[both], v[both]).sum())
+    u, v = u[both], v[both]
+    return max(CANDIDATE_DF, key=lambda df: span_log_densities(Copula("t", rho, df), u, v).sum())

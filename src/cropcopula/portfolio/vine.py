@@ -15,8 +15,11 @@ import pyvinecopulib as pv
 from scipy.special import ndtri
 
 from cropcopula.arrays import Floats
+from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.ranks import pseudo_observations
+from cropcopula.copulas.vines import select_link, select_vine
 from cropcopula.portfolio.correlation import pairwise_correlation
+from cropcopula.streams import stream
 
 LARGEST_WHOLE_VINE = 12
 # Frank is left out: like the Gaussian it has no tail dependence, and it is far slower to draw.
@@ -68,16 +71,25 @@ def fit_vine(uniforms: Floats, trees: int, with_factor: bool) -> Vine:
         at = present[:, column] & (counts > 1)
         factor = (totals - scores[:, column])[at] / (counts[at] - 1)
         points = _pair(*pseudo_observations(np.array([factor, uniforms[at, column]])))
-        to_factor.append(pv.Bicop.from_data(points, controls))
-        left[at, column] = pseudo_observations(to_factor[-1].hfunc1(points))
+        to_factor.append(select_link(points, controls))
+        left[at, column] = _given_factor(to_factor[-1], points, column)
     return Vine(size, to_factor, _truncated(left, trees - 1) if trees > 1 else None)
+
+
+def _given_factor(link: Any, points: Floats, column: int) -> Floats:
+    """Ranks of what the factor leaves. A year in an atom gets a place drawn within its span: at
+    the middle, all regions that were dry would move together with the factor."""
+    spans = spans_of(points[:, 1])
+    low, high = (link.hfunc1(_pair(points[:, 0], end)) for end in (spans.low, spans.high))
+    places = stream(0, "places in atoms", column).random(len(points))
+    return pseudo_observations(low + places * (high - low))
 
 
 def _truncated(uniforms: Floats, trees: int) -> Any:
     controls = pv.FitControlsVinecop(
         family_set=FAMILIES, selection_criterion="aic", trunc_lvl=trees
     )
-    return pv.Vinecop.from_data(np.asfortranarray(uniforms), controls)
+    return select_vine(uniforms, controls)
 
 
 def _pair(first: Floats, second: Floats) -> Floats:

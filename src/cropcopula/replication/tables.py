@@ -150,7 +150,7 @@ TAIL_ESTIMATES = Table(
         number("gaussian", "Its mean under a Gaussian copula: no tail dependence", FRACTION),
         number("clayton", "Its mean under a Clayton copula", FRACTION),
         number("gumbel", "Its mean under a Gumbel copula", FRACTION),
-        integer("pairs", "Pairs averaged"),
+        integer("pairs", "Pairs averaged: those with no mass of ties across the threshold"),
         integer("years", "Years resampled"),
     ),
     _replicates("iowa_tails"),

@@ -1,14 +1,16 @@
 """Tail dependence counted from ranks, with no family assumed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Booleans, Floats
+from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.copula import Copula, tau_range
+from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.replication.iowa.rain_pairs import RainPair
 from cropcopula.replication.tables import TAIL_ESTIMATES
 from cropcopula.streams import stream
@@ -32,7 +34,7 @@ def estimate_tails(pairs: Sequence[RainPair], seed: int) -> pd.DataFrame:
         "lower": np.maximum(estimate - ndtri(0.975) * error, lowest).ravel(),
         "upper": np.minimum(estimate + ndtri(0.975) * error, 1).ravel(),
         **{family: _reference(pairs, family, seed).ravel() for family in REFERENCES},
-        "pairs": len(pairs),
+        "pairs": np.sum([_shows_tails(pair) for pair in pairs], axis=0).ravel(),
         "years": years,
     }
     return pd.DataFrame(columns, columns=TAIL_ESTIMATES.column_names)
@@ -48,9 +50,25 @@ def pooled_tails(
     years = np.unique(np.concatenate([pair.times for pair in pairs]))
     drawn = rng.multinomial(len(years), np.full(len(years), 1 / len(years)), resamples)
     counts = np.vstack([np.ones(len(years)), drawn])
-    total = sum(_counted(pair, counts[:, np.searchsorted(years, pair.times)]) for pair in pairs)
-    means = np.asarray(total) / len(pairs)
+    means = _mean(pairs, (_counted(p, counts[:, np.searchsorted(years, p.times)]) for p in pairs))
     return means[..., 0], means[..., 1:].std(axis=-1, ddof=1), len(years)
+
+
+def _shows_tails(pair: RainPair) -> Booleans:
+    """By tail and threshold. Ranks cannot tell which years of an atom are in a smaller tail."""
+    spans = spans_of(pseudo_observations(pair.values))
+    low, high = spans.low[..., None], spans.high[..., None]
+    lower, upper = (
+        ~((low < edge) & (edge < high)).any(axis=(0, 1)) for edge in (THRESHOLDS, 1 - THRESHOLDS)
+    )
+    return np.array([lower, upper, lower & upper])
+
+
+def _mean(pairs: Sequence[RainPair], estimates: Iterable[Floats]) -> Floats:
+    """By tail, threshold and sample, over the pairs that show that tail. NaN if none does."""
+    shown = np.array([_shows_tails(pair) for pair in pairs])[..., None]
+    total = sum(weight * each for weight, each in zip(shown, estimates, strict=True))
+    return total / np.where(shown.any(axis=0), shown.sum(axis=0), np.nan)
 
 
 def _counted(pair: RainPair, counts: Floats) -> Floats:
@@ -77,11 +95,12 @@ def _joint_shares(below: Floats, tied: Floats, counts: Floats) -> Floats:
 def _reference(pairs: Sequence[RainPair], family: str, seed: int) -> Floats:
     """The mean of the same estimate, where each pair has this family with its own n and tau."""
     samples = math.ceil(REFERENCE_SAMPLES / len(pairs))
-    total = np.zeros((len(TAILS), len(THRESHOLDS)))
+    means = []
     for pair in pairs:
         copula = Copula.from_tau(family, float(np.clip(pair.tau, *tau_range(family))))
         rng = stream(seed, "tail reference", family, *pair.regions)
         sample = np.array(copula.sample((samples, len(pair.times)), rng))
         below = sample.argsort(axis=-1).argsort(axis=-1).astype(float)
-        total += _joint_shares(below, np.ones_like(below), np.ones_like(below[0])).mean(axis=-1)
-    return total / len(pairs)
+        shares = _joint_shares(below, np.ones_like(below), np.ones_like(below[0]))
+        means.append(shares.mean(axis=-1, keepdims=True))
+    return _mean(pairs, means)
