@@ -83,6 +83,7 @@ SERVICES = {
     "census_adjacency": "retrieve.services.census_adjacency:fetch",
     "quickstats": "retrieve.services.quickstats:fetch",
     "nasa_power": "retrieve.services.nasa_power:fetch",
+    "ghcn_daily": "retrieve.services.ghcn_daily:fetch",
     "url": "retrieve.services.checked_url:fetch",
 }
 

@@ -3,48 +3,18 @@
 import hashlib
 import json
 import logging
+import re
 import time
 
 import pytest
 
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
-from cropcopula.formats.data_files import read_data_file
 from cropcopula.retrieve.stage import retrieve_study
+from cropcopula.series.stage import ingest_study
 from tests.support import services
 from tests.support.services import KEY, agencies, serving
-
-SIDRA = {
-    "service": "sidra",
-    "table": 1612,
-    "variable": 112,
-    "territory": "n6/in n3 41",
-    "years": [2001, 2008],
-}
-IPEADATA = {"service": "ipeadata", "code": "AB12_CD12"}
-QUICKSTATS = {"service": "quickstats", "query": {"state_alpha": "IA"}, "years": [1990, 2005]}
-POWER = {"service": "nasa_power", "points": {"a": [1, 2], "b": [3, 4]}, "years": [2001, 2002]}
-TABLE = "time,value\n2001,1\n"
-URL = {"service": "url", "sha256": hashlib.sha256(TABLE.encode()).hexdigest()}
-
-
-def study_with(source, url):
-    source = {"url": url, "pause": 0, "attempts": 2} | source
-    return Study.model_validate({"series": {"x": {"file": "x.csv", "source": source}}})
-
-
-@pytest.fixture
-def fetch(tmp_path, monkeypatch):
-    """The rows that a download gives, and the requests that it made."""
-    monkeypatch.setenv("NASS_API_KEY", KEY)
-
-    def fetch(source, answer=agencies, offline=False):
-        with serving(answer) as (url, asked):
-            study = study_with(source, url)
-            retrieve_study(study, tmp_path, offline)
-        return read_data_file(study.series["x"], tmp_path).tidy(), asked
-
-    return fetch
+from tests.support.sources import GHCN, IPEADATA, POWER, QUICKSTATS, SIDRA, TABLE, URL, study_with
 
 
 def test_sidra_splits_its_requests_under_the_cap(fetch):
@@ -91,14 +61,90 @@ def test_the_county_file_is_found_in_the_folders_listing(fetch):
     assert set(rows["region"]) == {"19001"}
 
 
-def test_a_busy_service_is_tried_again_with_longer_pauses(monkeypatch, fetch):
-    pauses, replies = (
-        [],
-        iter([(503, "busy"), (500, "busy"), (429, "", {"Retry-After": 60}), TABLE]),
+def test_sidra_passes_over_years_that_the_table_lacks(fetch):
+    def answer(path, _):
+        return services.sidra(path)[: 1 if "/p/2017" in path else None]
+
+    rows, _ = fetch(SIDRA | {"territory": "n6/all", "years": [2001, 2020]}, answer)
+    assert len(rows) == 4 * 16
+
+
+def test_sidra_splits_one_year_by_category_and_then_by_state(fetch):
+    def answer(path, _):
+        states = re.search(r"/n6/(?:in n3 )?([^/]+)", path)[1].split(",")
+        too_big = states == ["all"] or len(states) > 7 or "," in path.partition("/c81/")[2]
+        reply = services.sidra(path, cap=0 if too_big else 99)
+        return reply if too_big or ("41" in states and path.endswith("/2713")) else reply[:1]
+
+    source = SIDRA | {"territory": "n6/all", "category": "c81/2711,2713", "years": [2001, 2001]}
+    rows, asked = fetch(source, answer)
+    lists = [re.findall(r"\d\d", path.split("/")[5]) for path in asked if "/2713" in path]
+    states = [state for listed in lists if len(listed) <= 7 for state in listed]
+    assert len(rows) == 4 and len(states) == len(set(states)) == 27
+
+
+def test_quickstats_splits_one_year_by_state(fetch):
+    def answer(path, query):
+        if path == "/get_param_values":
+            return {"state_alpha": ["IA", "IL"]}
+        if "state_alpha" not in query:
+            return services.quickstats(query, cap=0)
+        fips = {"state_fips_code": {"IA": "19", "IL": "17"}[query["state_alpha"]]}
+        return {"data": [row | fips for row in services.quickstats(query)["data"]]}
+
+    rows, _ = fetch(
+        QUICKSTATS | {"query": {"commodity_desc": "CORN"}, "years": [2001, 2002]}, answer
     )
-    monkeypatch.setattr("cropcopula.retrieve.client.time.sleep", pauses.append)
-    rows, _ = fetch(URL | {"pause": 2, "attempts": 4}, lambda *_: next(replies))
-    assert pauses == [2, 4, 60] and len(rows) == 1
+    assert rows["region"].value_counts().to_dict() == {"19001": 2, "17001": 2}
+
+
+@pytest.mark.parametrize("body", ["Bad Request", {"error": ["bad request - invalid format"]}])
+def test_quickstats_takes_no_other_400_for_years_without_data(tmp_path, fetch, body):
+    def answer(_, query):
+        return (400, body) if query["year__GE"] == "2003" else services.quickstats(query, cap=3)
+
+    with pytest.raises(InputError, match="answered 400"):
+        fetch(QUICKSTATS | {"years": [2000, 2005]}, answer)
+    assert not (tmp_path / "x.csv").exists()
+
+
+JULY = {"dates": ["07-01", "07-10"], "aggregate": "sum"}
+HEAT = JULY | {"aggregate": "degree_days", "above": 2, "unit": "°C"}
+DAILY_POWER = POWER | {"frequency": "daily"}
+
+
+@pytest.mark.parametrize(
+    ("source", "index", "expected", "years"),
+    [
+        (DAILY_POWER, JULY | {"unit": "mm"}, 25, 20),
+        (DAILY_POWER | {"parameter": "T2M_MAX"}, HEAT, 5, 20),
+        (GHCN, JULY | {"unit": "mm"}, 55, 19),
+        (GHCN | {"element": "TMAX"}, HEAT, 240.5, 20),
+    ],
+)
+def test_a_daily_download_feeds_a_weather_index(tmp_path, source, index, expected, years):
+    with serving(agencies) as (url, _):
+        study = study_with(source | {"years": [1985, 2004]}, url, **index)
+        retrieve_study(study, tmp_path, offline=False)
+    found = ingest_study(study, tmp_path).observations
+    assert found["region"].value_counts().to_dict() == {"a": years, "b": years}
+    assert found["value"].tolist() == pytest.approx(list(expected + found["time"].astype(int) % 2))
+
+
+def test_stations_in_a_list_are_their_own_regions(fetch):
+    rows, _ = fetch(GHCN | {"stations": ["USC00000001"]})
+    assert rows.groupby("region")["value"].count().to_dict() == {"USC00000001": 366 + 364 + 365}
+
+
+def test_two_downloads_cannot_share_a_file(tmp_path):
+    with serving(agencies) as (url, asked):
+        series = {
+            name: {"file": "x.csv", "source": GHCN | {"url": url, "element": name.upper()}}
+            for name in ("prcp", "tmax")
+        }
+        with pytest.raises(InputError, match="a `file` of its own"):
+            retrieve_study(Study.model_validate({"series": series}), tmp_path, offline=False)
+    assert not asked
 
 
 @pytest.mark.parametrize(
@@ -121,6 +167,9 @@ def test_a_busy_service_is_tried_again_with_longer_pauses(monkeypatch, fetch):
         (QUICKSTATS | {"years": [1950, 1960]}, agencies, "nothing matches"),
         (QUICKSTATS, lambda *_: (401, "no"), "does not accept the key"),
         (QUICKSTATS, lambda _, query: (403, f"{query} is banned"), "403"),
+        (GHCN | {"stations": "BR000000001"}, agencies, "no station BR000000001"),
+        (GHCN | {"element": "SNOW"}, agencies, "no SNOW in 2000-2002"),
+        (GHCN, lambda *_: services.ghcn_daily("USC00000001")[:-20], "cut short"),
         (POWER, lambda _, query: services.power(query, -999.0), "is missing"),
         ({"service": "census_adjacency"}, lambda *_: services.adjacency()[:-2], "cut short"),
         ({"service": "noaa_county_precipitation"}, lambda *_: "20300104", "cut short"),

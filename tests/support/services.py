@@ -3,10 +3,15 @@
 import json
 import random
 import re
+import sys
 import threading
+from calendar import monthrange
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
 from urllib.parse import parse_qsl, unquote, urlsplit
+
+import pandas as pd
 
 KEY = "not-a-real-key-5731"
 MUNICIPALITIES = {
@@ -19,12 +24,27 @@ COUNTIES = [f"19{number:03}" for number in range(1, 198, 2)]
 
 
 @contextmanager
-def serving(answer):
+def serving(answer, tls=None, dropped=0):
     """The server's address, and the list of paths asked for.
 
-    `answer(path, query)` gives a body, or (status, body), or (status, body, headers).
+    `answer(path, query)` gives a body, or (status, body), or (status, body, headers). With `tls`,
+    a server's context, it speaks HTTPS, and hangs up on the first `dropped` handshakes.
     """
-    asked = []
+    asked, connections = [], count()
+
+    class Server(ThreadingHTTPServer):
+        def get_request(self):
+            connection, client = super().get_request()
+            if tls and next(connections) < dropped:
+                with connection:
+                    connection.recv(1 << 16)
+                raise ConnectionAbortedError
+            return tls.wrap_socket(connection, server_side=True) if tls else connection, client
+
+        def handle_error(self, *request):
+            """A client that has given up is part of the tests."""
+            if not isinstance(sys.exception(), OSError):
+                super().handle_error(*request)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -44,10 +64,10 @@ def serving(answer):
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with Server(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}", asked
+            yield f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}", asked
         finally:
             server.shutdown()
 
@@ -137,13 +157,41 @@ def quickstats(query, cap=50_000):
 
 
 def power(query, value=2.5):
-    years = range(int(query["start"]), int(query["end"]) + 1)
-    values = {f"{year}{month:02}": value for year in years for month in range(1, 14)}
+    """Always `value`, but 1 more on 5 July of odd years. The first is missing."""
+    years = range(int(query["start"][:4]), int(query["end"][:4]) + 1)
+    times = [f"{year}{month:02}" for year in years for month in range(1, 14)]
+    if len(query["start"]) > 4:
+        times = pd.date_range(query["start"], query["end"]).strftime("%Y%m%d")
+    values = {t: value + (t[4:] == "0705") * (int(t[:4]) % 2) for t in times} | {times[0]: -999.0}
+    unit = "C" if query["parameters"].startswith("T2M") else "mm/day"
     return {
-        "properties": {"parameter": {query["parameters"]: values | {f"{years[0]}01": -999.0}}},
+        "properties": {"parameter": {query["parameters"]: values}},
         "header": {"fill_value": -999},
-        "parameters": {query["parameters"]: {"units": "mm/day"}},
+        "parameters": {query["parameters"]: {"units": unit}},
     }
+
+
+def ghcn_daily(station):
+    """Day d has d mm of rain and 25.5 + d / 10 °C, but 1 more on the 5th in odd years.
+
+    The rain of 2 July 2001 failed a check.
+    """
+
+    def slot(element, year, month, day):
+        if day > monthrange(year, month)[1]:
+            return "-9999   "
+        quality = "X" if (element, year, month, day) == ("PRCP", 2001, 7, 2) else " "
+        tenths = (10 * day if element == "PRCP" else 255 + day) + 10 * (day == 5) * (year % 2)
+        return f"{tenths:5} {quality}7"
+
+    return "".join(
+        f"{station}{year}{month:02}{element}"
+        + "".join(slot(element, year, month, day) for day in range(1, 32))
+        + "\n"
+        for year in range(1984, 2006)
+        for month in range(1, 13)
+        for element in ("TMAX", "PRCP")
+    )
 
 
 def agencies(path, query):
@@ -152,7 +200,8 @@ def agencies(path, query):
         "/values/": lambda: sidra(path),
         "/ValoresSerie": lambda: ipeadata(path),
         "/api_GET": lambda: quickstats(query),
-        "/temporal/monthly/point": lambda: power(query),
+        "/temporal/": lambda: power(query),
+        "/all/USC": lambda: ghcn_daily(path[5:16]),
         "/procdate.txt": lambda: "20300104\n",
         "/climdiv-pcpncy-v1.0.0-20300104": county_precipitation,
         "/county_adjacency.txt": adjacency,

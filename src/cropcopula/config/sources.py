@@ -26,6 +26,11 @@ def _without_key(query: dict[str, str]) -> dict[str, str]:
     return query
 
 
+def _named_after_themselves(stations: Any) -> Any:
+    listed = [stations] if isinstance(stations, str) else stations
+    return {str(station): station for station in listed} if isinstance(listed, list) else listed
+
+
 class Service(Settings):
     """What every download has."""
 
@@ -37,6 +42,8 @@ class Service(Settings):
     """Times that a request is tried."""
     pause: float = Field(3, ge=0)
     """Seconds before the second attempt. Each later pause is twice as long."""
+    per_minute: int = Field(60, ge=1)
+    """Most requests in any minute."""
 
     def describe(self) -> str:
         """The file that a user could fetch by hand instead."""
@@ -112,6 +119,8 @@ class QuickStats(ByYears):
     """Names the service."""
     query: Annotated[dict[str, str], AfterValidator(_without_key)] = Field(min_length=1)
     """Fields and their values, such as `{commodity_desc: CORN, state_alpha: IA}`."""
+    per_minute: int = Field(20, ge=1)
+    """Most requests in any minute."""
 
     def describe(self) -> str:
         fields = ", ".join(self.query.values())
@@ -119,7 +128,7 @@ class QuickStats(ByYears):
 
 
 class NasaPower(ByYears):
-    """Monthly weather of NASA POWER at one point for each region."""
+    """Monthly or daily weather of NASA POWER at one point for each region."""
 
     service: Literal["nasa_power"]
     """Names the service."""
@@ -129,9 +138,33 @@ class NasaPower(ByYears):
     """`[latitude, longitude]` by region id."""
     parameter: str = Field("PRECTOTCORR", pattern=r"^\w+$")
     """Name of the parameter. The default is precipitation in mm/day."""
+    frequency: Literal["monthly", "daily"] = "monthly"
+    """Days are in local solar time."""
+    per_minute: int = Field(30, ge=1)
+    """Most requests in any minute."""
 
     def describe(self) -> str:
-        return f"a table of monthly {self.parameter} by region from https://power.larc.nasa.gov"
+        table = f"a table of {self.frequency} {self.parameter} by region"
+        return f"{table} from https://power.larc.nasa.gov"
+
+
+class GhcnDaily(ByYears):
+    """One element of NOAA's daily station records (GHCN-Daily), with a station for each region."""
+
+    service: Literal["ghcn_daily"]
+    """Names the service."""
+    stations: Annotated[
+        dict[str, Annotated[str, Field(pattern=r"^[A-Z]{2}[A-Z0-9_\-]{9}$")]],
+        BeforeValidator(_named_after_themselves),
+    ] = Field(min_length=1)
+    """Station id, such as `USC00130200`, by region id. In a list, each is its own region."""
+    element: Literal["PRCP", "TMAX", "TMIN", "TAVG", "SNOW", "SNWD"] = "PRCP"
+    """Precipitation, snowfall and snow depth come in mm, and temperatures in °C."""
+
+    def describe(self) -> str:
+        return (
+            f"the CSV of the stations' daily {self.element} from https://www.ncei.noaa.gov/cdo-web/"
+        )
 
 
 class CheckedUrl(Service):
@@ -146,7 +179,14 @@ class CheckedUrl(Service):
 
 
 Source = Annotated[
-    Sidra | Ipeadata | CountyPrecipitation | CensusAdjacency | QuickStats | NasaPower | CheckedUrl,
+    Sidra
+    | Ipeadata
+    | CountyPrecipitation
+    | CensusAdjacency
+    | QuickStats
+    | NasaPower
+    | GhcnDaily
+    | CheckedUrl,
     Field(discriminator="service"),
     BeforeValidator(_known_service),
 ]

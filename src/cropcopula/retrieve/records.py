@@ -2,15 +2,16 @@
 
 import csv
 import io
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
-from cropcopula.retrieve.client import DownloadError, Refused
+from cropcopula.retrieve.failures import DownloadError, Refused
 
-RegionModel = dict[str, Any]
+Record = dict[str, Any]
+Query = TypeVar("Query")
 
 
-def records_in(reply: Any, key: str | None, field: str) -> list[RegionModel]:
+def records_in(reply: Any, key: str | None, field: str) -> list[Record]:
     """The list in a JSON reply, each of whose records must have `field`."""
     records = reply.get(key) if key and isinstance(reply, dict) else reply
     if isinstance(records, list) and all(isinstance(r, dict) and field in r for r in records):
@@ -19,30 +20,38 @@ def records_in(reply: Any, key: str | None, field: str) -> list[RegionModel]:
 
 
 def under_cap(
-    fetch: Callable[[int, int], list[RegionModel]],
-    first: int,
-    last: int,
+    fetch: Callable[[Query], list[Record]],
+    query: Query,
+    split: Callable[[Query], Sequence[Query]],
     over_cap: Callable[[Refused], bool],
-) -> list[RegionModel]:
-    """The records of a span of years, halved for as long as the service finds it too big."""
+) -> list[Record]:
+    """The records of `query`, which is split for as long as the service finds it too big."""
     try:
-        return fetch(first, last)
+        return fetch(query)
     except Refused as refusal:
         if not over_cap(refusal):
             raise
-        if first == last:
-            raise DownloadError(
-                f"{first} alone is over the service's cap; ask for fewer places"
-            ) from None
-    middle = (first + last) // 2
-    return under_cap(fetch, first, middle, over_cap) + under_cap(fetch, middle + 1, last, over_cap)
+    return [record for part in split(query) for record in under_cap(fetch, part, split, over_cap)]
 
 
-def as_csv(records: Sequence[RegionModel]) -> bytes:
+def halves(items: Sequence[Any]) -> tuple[Any, Any]:
+    middle = (len(items) + 1) // 2
+    return items[:middle], items[middle:]
+
+
+def as_csv(records: Sequence[Record]) -> bytes:
+    headings = list(dict.fromkeys(key for record in records for key in record))
+    return _csv(headings, ([record.get(key) for key in headings] for record in records))
+
+
+def as_plain_table(rows: Iterable[tuple[str, str, str, str]]) -> bytes:
+    """The layout that needs no setting to be read. A missing value is left blank."""
+    return _csv(["region", "time", "value", "unit"], rows)
+
+
+def _csv(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(k for r in records for k in r)), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows(records)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(headings)
+    writer.writerows(rows)
     return text.getvalue().encode()

@@ -2,7 +2,8 @@
 
 from cropcopula.config.sources import CensusAdjacency
 from cropcopula.formats.agencies.census_adjacency import adjacency_records
-from cropcopula.retrieve.client import Client, DownloadError, Refused
+from cropcopula.retrieve.client import Client
+from cropcopula.retrieve.failures import Refused, Transient
 from cropcopula.sheets.text import text_grid
 
 URL = "https://www2.census.gov/geo/docs/reference"
@@ -12,14 +13,17 @@ FIRST_VINTAGE = 2010
 def fetch(source: CensusAdjacency, client: Client) -> bytes:
     folder = source.url or URL
     try:
-        body = client.get(f"{folder}/county_adjacency/county_adjacency{source.vintage}.txt")
+        return client.get(f"{folder}/county_adjacency/county_adjacency{source.vintage}.txt", _whole)
     except Refused:
         if source.vintage != FIRST_VINTAGE:
             raise
-        body = client.get(f"{folder}/county_adjacency.txt")
+        return client.get(f"{folder}/county_adjacency.txt", _whole)
+
+
+def _whole(body: bytes) -> bytes:
     records = adjacency_records(text_grid(body, "the reply", None))
     if not records or not _lists_both_directions(records.cells[:, 1::2].tolist()):
-        raise DownloadError("the file is cut short, or is not county adjacency")
+        raise Transient("the file is cut short, or is not county adjacency")
     return body
 
 

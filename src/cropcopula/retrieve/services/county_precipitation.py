@@ -3,7 +3,8 @@
 import re
 
 from cropcopula.config.sources import CountyPrecipitation
-from cropcopula.retrieve.client import Client, DownloadError
+from cropcopula.retrieve.client import Client
+from cropcopula.retrieve.failures import DownloadError, Transient
 
 FOLDERS = (
     "https://www.ncei.noaa.gov/monitoring-content/data/us/climdiv/monthly/current",
@@ -18,7 +19,7 @@ def fetch(source: CountyPrecipitation, client: Client) -> bytes:
     failures = []
     for folder in [source.url] if source.url else FOLDERS:
         try:
-            return _whole(client.get(f"{folder}/{_current_name(folder, client)}"))
+            return client.get(f"{folder}/{_current_name(folder, client)}", _whole)
         except DownloadError as failure:
             failures.append(str(failure))
     raise DownloadError("; and ".join(failures))
@@ -27,12 +28,12 @@ def fetch(source: CountyPrecipitation, client: Client) -> bytes:
 def _current_name(folder: str, client: Client) -> str:
     """The listing gives both version and date; `procdate.txt` gives the date alone."""
     try:
-        names = list(_NAME.finditer(client.get(f"{folder}/", web_page=True)))
+        names = list(client.get(f"{folder}/", _NAME.finditer, web_page=True))
     except DownloadError:
         names = []
     if names:
         return max(names, key=lambda name: name[1])[0].decode()
-    stamp = client.get(f"{folder}/procdate.txt").strip()
+    stamp = client.get(f"{folder}/procdate.txt", bytes.strip)
     if not re.fullmatch(rb"\d{8}", stamp):
         raise DownloadError(f"{folder} does not say which file is current")
     return f"climdiv-pcpncy-{USUAL_VERSION}-{stamp.decode()}"
@@ -40,5 +41,5 @@ def _current_name(folder: str, client: Client) -> str:
 
 def _whole(body: bytes) -> bytes:
     if not all(map(_LINE.fullmatch, body.rstrip().splitlines())):
-        raise DownloadError("the file is cut short, or is not county precipitation")
+        raise Transient("the file is cut short, or is not county precipitation")
     return body

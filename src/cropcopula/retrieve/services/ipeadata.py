@@ -1,14 +1,15 @@
 """Ipeadata's OData service."""
 
 from cropcopula.config.sources import Ipeadata
-from cropcopula.retrieve.client import Client, DownloadError
+from cropcopula.retrieve.client import Client, decoded
+from cropcopula.retrieve.failures import DownloadError
 from cropcopula.retrieve.records import as_csv, records_in
 
 URL = "https://www.ipeadata.gov.br/api/odata4"
 
 
 def fetch(source: Ipeadata, client: Client) -> bytes:
-    reply = client.get_json(f"{source.url or URL}/ValoresSerie(SERCODIGO='{source.code}')")
+    reply = client.get(f"{source.url or URL}/ValoresSerie(SERCODIGO='{source.code}')", decoded)
     records = records_in(reply, "value", "VALVALOR")
     if "@odata.nextLink" in reply:
         raise DownloadError("the reply holds only a first page of the series")

@@ -1,46 +1,50 @@
-"""NASA POWER's monthly point service."""
+"""NASA POWER's monthly and daily point services."""
 
-from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import partial
 
 from cropcopula.config.sources import NasaPower
 from cropcopula.progress import tracked
-from cropcopula.retrieve.client import Client, DownloadError
-from cropcopula.retrieve.records import RegionModel, as_csv
+from cropcopula.retrieve.client import Client, address, decoded
+from cropcopula.retrieve.failures import DownloadError
+from cropcopula.retrieve.records import as_plain_table
 
 URL = "https://power.larc.nasa.gov/api"
 WHOLE_YEAR = "13"
 
 
 def fetch(source: NasaPower, client: Client) -> bytes:
-    """The points' series in the plain layout, with their unit."""
-    regions = tracked(source.points, "points")
-    return as_csv([record for region in regions for record in _of_point(source, region, client)])
+    return as_plain_table(
+        row
+        for region in tracked(source.points, "points")
+        for row in client.get_part(_address(source, region), partial(_rows, source, region))
+    )
 
 
-def _of_point(source: NasaPower, region: str, client: Client) -> Iterator[RegionModel]:
+def _address(source: NasaPower, region: str) -> str:
     (latitude, longitude), (first, last) = source.points[region], source.years
-    query = {"parameters": source.parameter, "community": "AG", "format": "JSON"} | {
-        name: str(value)
-        for name, value in {
-            "longitude": longitude,
-            "latitude": latitude,
-            "start": first,
-            "end": last,
-        }.items()
-    }
-    reply = client.get_json(f"{source.url or URL}/temporal/monthly/point", query)
+    query = {"parameters": source.parameter, "community": "AG", "format": "JSON"}
+    query |= {"longitude": str(longitude), "latitude": str(latitude)}
+    if source.frequency == "monthly":
+        query |= {"start": str(first), "end": str(last)}
+    else:
+        end = min(f"{last}1231", f"{datetime.now(UTC):%Y%m%d}")
+        # A day runs from local midnight, as a policy's does.
+        query |= {"start": f"{first}0101", "end": end, "time-standard": "LST"}
+    return address(f"{source.url or URL}/temporal/{source.frequency}/point", query)
+
+
+def _rows(source: NasaPower, region: str, body: bytes) -> list[tuple[str, str, str, str]]:
+    reply, name = decoded(body), source.parameter.upper()
     try:
-        fill, unit = (
-            float(reply["header"]["fill_value"]),
-            reply["parameters"][source.parameter]["units"],
-        )
-        values = reply["properties"]["parameter"][source.parameter]
-        months = {
-            t: "" if float(v) == fill else v for t, v in values.items() if t[4:] != WHOLE_YEAR
+        fill, unit = float(reply["header"]["fill_value"]), reply["parameters"][name]["units"]
+        values = {
+            "-".join(filter(None, (t[:4], t[4:6], t[6:]))): "" if float(value) == fill else value
+            for t, value in reply["properties"]["parameter"][name].items()
+            if t[4:] != WHOLE_YEAR
         }
     except (KeyError, TypeError, ValueError, AttributeError):
-        raise DownloadError(f"the reply for {region} does not hold {source.parameter}") from None
-    if not any(months.values()):
-        raise DownloadError(f"every value of {source.parameter} at {region} is missing")
-    for time, value in months.items():
-        yield {"region": region, "time": f"{time[:4]}-{time[4:]}", "value": value, "unit": unit}
+        raise DownloadError(f"the reply for {region} does not hold {name}") from None
+    if not any(values.values()):
+        raise DownloadError(f"every value of {name} at {region} is missing")
+    return [(region, time, value, unit) for time, value in values.items()]
