@@ -5,6 +5,7 @@ Each entry is the file in `cautions/checks` that has a `Check` of that name.
 
 CHECKS = {
     "split_season": "seasons",
+    "parts_of_two_seasons": "phases",
     "guessed_unit": "flags",
     "possible_lost_crops": "flags",
     "zero_rows": "flags",
@@ -12,12 +13,14 @@ CHECKS = {
     "tenfold_rows": "flags",
     "coded_rows": "flags",
     "impossible_rows": "flags",
+    "doubtful_rows": "flags",
     "abandoned_area": "flags",
     "aggregate_region": "flags",
     "unit_not_known": "flags",
     "grid_coverage": "flags",
     "lost_crops": "flags",
     "filled_days": "flags",
+    "no_onset": "flags",
     "suspect_data": "flags",
     "left_out": "record",
     "pairs_left_out": "record",

@@ -13,3 +13,18 @@ HALF_WEIGHT_BOUNDS = (1.0, 60.0)
 TREND_LEVEL, SPREAD_LEVEL = 0.05, 0.05
 # A spline costs more than it gains unless the bend is plain. Chosen on the twelve yield panels.
 BEND_LEVEL, FEWEST_YEARS_TO_BEND = 0.005, 25
+
+# Suspect raw values. Set on the simulated records of benchmarks/suspect_rows.py, and on real rain,
+# temperature and prices of Iowa, Illinois, Wisconsin, Paraná, Gujarat and Java.
+# Most steps of a price or a temperature are smaller than this ratio; most of rain's are not.
+STEADY_STEP = 1.35
+# A tenfold slip of a value that was also two fifths off its neighbours is still caught.
+SLIP_RATIO = 6.0
+# Values this far off their neighbours show that a series swings widely by itself.
+UNUSUAL_RATIO = 2.5
+# A cold front moves a day's temperature by several usual steps, but not by this many.
+SPIKE_STEPS = 8.0
+# The wettest day at an Illinois gauge was over three times the next wettest in thirty summers.
+BEYOND_THE_RECORD = 4.0
+# A month whose driest year had this share of its median is not one that is ever without rain.
+NEVER_DRY_SHARE = 0.35

@@ -136,6 +136,15 @@ def test_a_false_start_is_passed_over_and_heat_can_follow_the_rains_onset(daily,
     assert by_time(surveyed(heat, onset=onset, aggregate="min"))["2002"] == 20
 
 
+def test_a_dry_spell_that_begins_within_the_wet_spell_makes_a_false_start(daily, surveyed):
+    wet = {"2002-06-02": 30, "2002-06-08": 2, "2002-06-11": 2, "2002-06-14": 2}
+    onset = ONSET | {"dry_spell": 5, "within_days": 10}
+    survey = surveyed(daily(wet, base=lambda _: 0), onset=onset)
+    assert (
+        survey.raw_rows.query("time == '2002' and role == 'file'")["first"].item() == "2002-06-30"
+    )
+
+
 def test_a_season_from_a_november_onset_belongs_to_the_next_year(daily, surveyed):
     onset = ONSET | {"between": ["11-01", "12-28"]}
     file = daily({"2002-11-03": 30}, base=lambda _: 0)

@@ -72,7 +72,7 @@ class Onset(Settings):
     dry_spell: Days | None = None
     """A wet spell is a false start if this many dry days in a row follow it."""
     within_days: Days = 30
-    """Days after the wet spell in which such a dry spell must lie."""
+    """Days after the wet spell within which a dry spell that reaches that length counts."""
     dry_below: float = Field(1.0, gt=0)
     """A day with less rain than this is dry."""
     days: tuple[Days, Days]

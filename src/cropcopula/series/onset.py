@@ -30,8 +30,8 @@ def ends_of_wet_spells(rain: Floats, rule: Onset) -> NDArray[np.bool_]:
     if rule.dry_spell is None:
         return wet
     dry_spell_ends = run_lengths(rain < rule.dry_below) >= rule.dry_spell
-    ahead = np.pad(dry_spell_ends, ((0, 0), (0, rule.within_days)))[:, rule.dry_spell :]
-    return wet & ~sliding_window_view(ahead, rule.within_days - rule.dry_spell + 1, axis=1).any(2)
+    ahead = np.pad(dry_spell_ends, ((0, 0), (0, rule.within_days)))[:, 1:]
+    return wet & ~sliding_window_view(ahead, rule.within_days, axis=1).any(axis=2)
 
 
 def find_onsets(rain: Stations, seasons: pd.DataFrame, rule: Onset, lag: int) -> Onsets:

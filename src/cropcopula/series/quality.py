@@ -7,16 +7,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cropcopula.config.series_input import SeriesInput
 from cropcopula.formats.findings import CHECKS, summarised
+from cropcopula.formats.reading import time_text
 from cropcopula.names import listed
 from cropcopula.series.filling import BACKUP, LONG_RUN_MEAN
 from cropcopula.series.observations import BuiltSeries
 from cropcopula.series.seasons import period_texts
+from cropcopula.series.suspect_rows import ROW_WORDS, suspect_rows
+from cropcopula.tuned import STEADY_STEP
 
 RUN_OF_REPEATS = 3
+MOST_CASES = 4
 # A tenfold slip of a value that also moved by a fifth is still caught.
 JUMP = 8.0
-STEADY_STEP = 1.35
 OUTLIER_SCORE = 5.0
 FEWEST_FOR_OUTLIERS = 10
 SD_PER_MAD = 1.4826
@@ -46,10 +50,10 @@ def left_out_findings(series: str | None, check: str, left_out: Counter[str]) ->
 
 
 def series_findings(
-    name: str, built: BuiltSeries, steps: pd.Series, monthly: bool
+    name: str, series: SeriesInput, built: BuiltSeries, steps: pd.Series
 ) -> Iterator[Finding]:
     """`steps` numbers the observations so that consecutive times differ by one."""
-    account = built.account
+    account, monthly = built.account, built.monthly
     yield Finding(name, None, "rows_read", "count", account.read, account.description)
     made = f"they make {len(built.values):,} observations"
     yield Finding(name, None, "rows_used", "count", len(account.rows), made)
@@ -85,15 +89,30 @@ def series_findings(
             f"{listed(period_texts(filled['period'].drop_duplicates(), monthly))}"
         )
         yield Finding(name, str(region) or None, "filled_days", "count", len(filled), detail)
-    for check, words, suspect in (
-        ("repeated_values", "one value repeats in", _repeated(values)),
-        ("tenfold_jumps", "a unit may have slipped in", _jumps(values)),
-        ("outliers", "far from the other values:", _outliers(values)),
-        ("zeros", "zero may stand for missing in", values["value"] == 0),
-        ("negative_values", "below zero in a mostly positive series:", _stray_negatives(values)),
-    ):
-        yield from by_region(check, values[suspect], words)
-    yield from _identical(name, values)
+    # Counts and extremes are often zero, repeat, and have long tails; only their rows are checked.
+    if series.aggregate in ("mean", "sum"):
+        for check, words, suspect in (
+            ("repeated_values", "one value repeats in", _repeated(values)),
+            ("tenfold_jumps", "a unit may have slipped in", _jumps(values)),
+            ("outliers", "far from the other values:", _outliers(values)),
+            ("zeros", "zero may stand for missing in", values["value"] == 0),
+            (
+                "negative_values",
+                "below zero in a mostly positive series:",
+                _stray_negatives(values),
+            ),
+        ):
+            yield from by_region(check, values[suspect], words)
+        yield from _identical(name, values)
+    for check, rows in suspect_rows(built, series).groupby("check", sort=False):
+        for region, own in rows.groupby("region", sort=False):
+            cases = (
+                f"{time_text(r.year, r.month, r.day)} ({r.raw:.6g}; {r.file}, row {r.row})"
+                for r in own.head(MOST_CASES).itertuples()
+            )
+            more = f" and {len(own) - MOST_CASES:,} more" if len(own) > MOST_CASES else ""
+            detail = f"{ROW_WORDS[str(check)]} {', '.join(cases)}{more}"
+            yield Finding(name, str(region) or None, str(check), "flag", len(own), detail)
 
 
 def _repeated(values: pd.DataFrame) -> pd.Series:

@@ -77,7 +77,7 @@ def survey_study(study: Study, data_dir: Path) -> Survey:
                 built, study.series[name].months if monthly else None, study.series[name].lag
             )
             inventories.append(inventory_of(name, built, steps, regions, study))
-            findings += series_findings(name, built, steps, monthly)
+            findings += series_findings(name, study.series[name], built, steps)
             traced = raw_rows(built)
             observations.append(_labelled(name, located(built.values, traced), regions, monthly))
             traces.append(_labelled(name, traced, regions, monthly))

@@ -56,6 +56,13 @@ coded_rows = flagged("coded_rows", "Codes for a missing value", BLOCKER, MEND_OR
 impossible_rows = flagged(
     "impossible_rows", "Impossible values, taken as missing", CAUTION, MEND_OR_MARK
 )
+doubtful_rows = flagged("doubtful_rows", "Weather far outside its record", CAUTION, MEND_OR_MARK)
+no_onset = flagged(
+    "no_onset",
+    "Seasons in which the rains did not start",
+    NOTE,
+    "If there are many, widen `series.{series}.onset.between` or lower its `total`.",
+)
 possible_lost_crops = flagged(
     "possible_lost_crops",
     "Years that may be lost crops",
