@@ -3,8 +3,6 @@
 
 from snakemake.utils import min_version
 
-from cropcopula.workflow.liveness import note_own_locks
-
 min_version("9.27")
 
 
@@ -42,7 +40,3 @@ rule refuse_absent_table:
         "results/{absent}.parquet",
     wildcard_constraints:
         absent=plan.absent_tables(workflow.rules),
-
-
-onstart:
-    note_own_locks(workflow.persistence._lockfile.values())

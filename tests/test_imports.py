@@ -1,4 +1,4 @@
-"""Imports run one way along the stages, and never to Snakemake."""
+"""Imports run one way along the stages, and the library does without Snakemake."""
 
 import ast
 from graphlib import CycleError, TopologicalSorter
@@ -91,8 +91,8 @@ def test_a_circle_inside_a_package_is_found(imports):
     )
 
 
-def test_the_library_never_imports_snakemake(imports):
-    assert [str(path) for path, name in imports if name.startswith("snakemake")] == []
+def test_only_the_command_that_starts_snakemake_imports_it(imports):
+    assert {str(path) for path, name in imports if name.startswith("snakemake")} == {"cli/run.py"}
 
 
 def test_imports_are_in_the_form_that_the_code_digest_follows(imports):

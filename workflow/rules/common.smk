@@ -5,7 +5,8 @@ from snakemake.script import PythonScript
 from cropcopula.workflow.code_digest import code_digest
 from cropcopula.workflow.job_paths import PREFIX_KEY
 from cropcopula.workflow.plan import SHARDED_TABLES, artifact, artifacts, digests, shard_artifacts
-from cropcopula.workflow.start import start
+from cropcopula.workflow.start import is_imported, start
+from cropcopula.workflow.terminal.screen import Screen
 from cropcopula.workflow.warm.client import fork_jobs
 
 plan = start(config, workflow, checkpoints)
@@ -13,6 +14,20 @@ if plan.prefix:
     config = {**config, PREFIX_KEY: plan.prefix}
 if workflow.is_main_process:
     fork_jobs(PythonScript)
+
+# A workflow that imports this one keeps its own screen.
+if not is_imported(workflow):
+    screen = Screen(workflow, plan)
+    screen.attach()
+
+    onstart:
+        screen.started()
+
+    onsuccess:
+        screen.succeeded()
+
+    onerror:
+        screen.failed(log)
 
 
 wildcard_constraints:

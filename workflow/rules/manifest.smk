@@ -1,6 +1,7 @@
-# Every input and output of the run, with its SHA-256.
+# Every input and output of the run, with its SHA-256, and the lines that the run ends with.
 
 from cropcopula.workflow.job_paths import as_inputs
+from cropcopula.workflow.plan import MANIFEST, SUMMARY
 
 
 rule write_manifest:
@@ -8,7 +9,7 @@ rule write_manifest:
         config=as_inputs(plan.config_files),
         results=plan.results(workflow.rules),
     output:
-        manifest="results/manifest.json",
+        manifest=MANIFEST,
     log:
         "logs/write_manifest.log",
     threads: 1
@@ -21,3 +22,20 @@ rule write_manifest:
         code=code_digest("write_manifest"),
     script:
         "../../scripts/write_manifest.py"
+
+
+rule summarise_run:
+    input:
+        manifest=MANIFEST,
+    output:
+        summary=SUMMARY,
+    log:
+        "logs/summarise_run.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        code=code_digest("summarise_run"),
+    script:
+        "../../scripts/summarise_run.py"

@@ -14,9 +14,10 @@ from cropcopula.locations import bundled_studies
 from cropcopula.workflow.failures import Exit, disk_problem
 
 EXIT_CODES = """exit codes:
-  0  done                      3  the config, data or file cannot be used
-  1  a job or the disk failed  4  the results do not match their manifest
-  2  wrong options             130  interrupted"""
+  0  done                                     4  the results do not match their manifest
+  1  a job or the disk failed                 5  a blocker stands, under `run --strict`
+  2  wrong options                            130  interrupted
+  3  the config, data or file cannot be used"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -77,10 +78,11 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     run = command("run", "run the workflow and print the rates", "folder", "has config.yaml")
+    run.add_argument("--strict", action="store_true", help="exit with 5 if a blocker stands")
     run.add_argument(
         "options",
         nargs=argparse.REMAINDER,
-        help="whatever follows FOLDER goes to Snakemake, such as --cores 2, -n or a target",
+        help="all else after FOLDER goes to Snakemake: --cores 2, -n, a target, or -p for each job",
     )
 
     show = command("show", "print a table with its provenance", "file", "a Parquet file of a run")

@@ -1,42 +1,48 @@
-"""`cropcopula run`: Snakemake, followed by the answer or the cause of the failure."""
+"""`cropcopula run`: Snakemake on a folder, with an exit code that says what went wrong."""
 
-import os
-import re
+import gc
+import io
 import signal
-import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from cropcopula.locations import PROJECT
-from cropcopula.manifest.record import NAME
 from cropcopula.workflow.config_file import read_config
-from cropcopula.workflow.failures import Exit, logged_failure
+from cropcopula.workflow.failures import Exit
+from cropcopula.workflow.warm.client import warm_up
 
-# With these, Snakemake runs no job, and its output may be bound for another program.
-ONLY_LOOKS = re.compile(
-    r"-[pqkfF]*[nhvlSD][pqkfF]*|--(dry-?run|help|version|lint|unlock|list.*|.*dag|.*graph|.*summary)"
-)
+STRICT = "--strict"
+PROFILE_NOTICE = "Using workflow specific profile"
 # Less than this cannot hold Snakemake's own records, and it would fail with a traceback.
 LEAST_ROOM = 256 * 1024
 
 
-def run(folder: Path, options: list[str]) -> int:
+def run(folder: Path, options: list[str], strict: bool = False) -> int:
+    strict |= STRICT in options
+    options = [option for option in options if option != STRICT]
     if not any(option.startswith("--configfile") for option in options):
         read_config(folder / "config.yaml")
     _require_room(folder)
-    earlier_logs = _logs(folder)
-    status = _snakemake(folder, options)
-    if status == Exit.INTERRUPTED:
-        print("Interrupted. Run again to go on from the finished steps.", file=sys.stderr)
-    elif status != Exit.OK:
-        logs = [log for log, _ in sorted(_logs(folder) - earlier_logs)]
-        return _repeat_causes(logs) or status
-    elif not any(ONLY_LOOKS.fullmatch(option.partition("=")[0]) for option in options):
-        from cropcopula.cli.headline import print_headline
+    warm_up(folder)
+    places = ["--snakefile", str(PROJECT / "Snakefile"), "--directory", str(folder.absolute())]
+    status = _snakemake([*places, *options])
 
-        print_headline(folder / "results" / NAME)
-    return status
+    from cropcopula.workflow.terminal.screen import Screen
+
+    screen, Screen.latest = Screen.latest, None
+    if screen is None:
+        return status
+    outcome = screen.outcome
+    if outcome == Exit.BLOCKED and not strict:
+        return status
+    if outcome == Exit.BLOCKED:
+        print(f"Error: a blocker stands, and {STRICT} is set. Cure or accept it.", file=sys.stderr)
+    elif outcome is None and strict and status == Exit.OK:
+        print(f"Error: {STRICT} needs a whole run, and this gave no rates.", file=sys.stderr)
+        return Exit.USAGE
+    return outcome or status
 
 
 def _require_room(folder: Path) -> None:
@@ -47,35 +53,33 @@ def _require_room(folder: Path) -> None:
         raise OSError(error.errno, error.strerror, str(folder)) from None
 
 
-def _snakemake(folder: Path, options: list[str]) -> int:
-    places = ["--snakefile", str(PROJECT / "Snakefile"), "--directory", str(folder.absolute())]
-    with subprocess.Popen([sys.executable, "-m", "snakemake", *places, *options]) as snakemake:
-        received = []
+def _snakemake(arguments: list[str]) -> int:
+    """In this process, so that whatever kills the command kills the run."""
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Looking for garbage among Snakemake's imports would take a good part of a short run.
+    gc.disable()
+    try:
+        from snakemake.cli import args_to_api, parse_args
+        from snakemake.exceptions import print_exception
 
-        def stop(number: int, _: object) -> None:
-            received.append(number)
-            # Ctrl-C reaches Snakemake by itself; `kill` is sent to this process alone.
-            if number == signal.SIGTERM:
-                os.kill(snakemake.pid, number)
-
-        earlier = {
-            number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)
-        }
-        status = snakemake.wait()
-    for number, handler in earlier.items():
-        signal.signal(number, handler)
-    if received:
-        return Exit.INTERRUPTED
-    return status if status >= 0 else Exit.FAILED
-
-
-def _logs(folder: Path) -> set[tuple[Path, int]]:
-    return {(log, log.stat().st_mtime_ns) for log in folder.glob("logs/**/*.log")}
-
-
-def _repeat_causes(logs: list[Path]) -> Exit | None:
-    """Snakemake's own lines push the cause off the screen, and on a cluster it was never there."""
-    failures = {log: failure for log in logs if (failure := logged_failure(log))}
-    for log, (message, _) in failures.items():
-        print(f"\nFrom {log}:\n{message}", file=sys.stderr)
-    return min((code for _, code in failures.values()), default=None)
+        said = io.StringIO()
+        try:
+            try:
+                with redirect_stderr(said):
+                    parser, parsed = parse_args(arguments)
+            finally:
+                lines = said.getvalue().splitlines(keepends=True)
+                sys.stderr.writelines(line for line in lines if not line.startswith(PROFILE_NOTICE))
+            gc.freeze()
+            gc.enable()
+            return Exit.OK if args_to_api(parsed, parser) else Exit.FAILED
+        except SystemExit as ending:
+            if isinstance(ending.code, str):
+                raise
+            return ending.code or Exit.OK
+        except Exception as error:
+            print_exception(error)
+            return Exit.FAILED
+    finally:
+        gc.enable()
+        signal.signal(signal.SIGTERM, on_terminate)

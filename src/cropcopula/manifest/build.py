@@ -1,6 +1,5 @@
 """The manifest of a finished run."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,10 +9,6 @@ from cropcopula.artifacts.provenance import package_versions
 from cropcopula.config.run import Config
 from cropcopula.manifest.currency import require_current
 from cropcopula.manifest.record import Manifest, files_in, unlisted_files
-
-logger = logging.getLogger(__name__)
-
-MOST_NAMED = 5
 
 
 def write_manifest(
@@ -37,25 +32,6 @@ def write_manifest(
     )
     _remove_scratch_files(manifest, folder)
     manifest.write(path)
-    if notice := leftover_notice(manifest, folder):
-        logger.warning(notice)
-
-
-def leftover_notice(manifest: Manifest, folder: Path) -> str:
-    """A warning of what an earlier config left in `folder`; empty if there is nothing."""
-    listed = {parent for name in manifest.outputs for parent in Path(name).parents}
-    topmost = (
-        next(part for part in [*reversed(file.parents), file] if part not in listed)
-        for file in map(Path, unlisted_files(manifest, folder))
-    )
-    places = [str(folder / place) for place in dict.fromkeys(topmost)]
-    if not places:
-        return ""
-    rest = f" and {len(places) - MOST_NAMED} more" if len(places) > MOST_NAMED else ""
-    return (
-        f"Not results of this run: {', '.join(places[:MOST_NAMED])}{rest}. "
-        "Move or delete them; `cropcopula verify` lists each file."
-    )
 
 
 def _remove_scratch_files(manifest: Manifest, folder: Path) -> None:

@@ -12,6 +12,7 @@ from cropcopula.errors import InputError
 NAME = "manifest.json"
 # Left by Snakemake and by file browsers.
 MARKERS = {".snakemake_timestamp", ".DS_Store", "Thumbs.db", "desktop.ini"}
+MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -67,3 +68,20 @@ def unlisted_files(manifest: Manifest, folder: Path) -> list[str]:
     known = {*manifest.outputs, NAME, "README.md"}
     names = (path.relative_to(folder).as_posix() for path in files_in(folder))
     return [name for name in names if name not in known]
+
+
+def leftover_notice(manifest: Manifest, folder: Path) -> str:
+    """A warning of what an earlier config left in `folder`; empty if there is nothing."""
+    listed = {parent for name in manifest.outputs for parent in Path(name).parents}
+    topmost = (
+        next(part for part in [*reversed(file.parents), file] if part not in listed)
+        for file in map(Path, unlisted_files(manifest, folder))
+    )
+    places = [str(folder / place) for place in dict.fromkeys(topmost)]
+    if not places:
+        return ""
+    rest = f" and {len(places) - MOST_NAMED} more" if len(places) > MOST_NAMED else ""
+    return (
+        f"Not results of this run: {', '.join(places[:MOST_NAMED])}{rest}. "
+        "Move or delete them; `cropcopula verify` lists each file."
+    )

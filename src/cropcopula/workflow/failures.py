@@ -12,6 +12,8 @@ from cropcopula.errors import InputError
 
 LOG_FORMAT = "%(asctime)s %(levelname)s %(name)s %(message)s"
 INPUT_LOGGER = "cropcopula.input"
+REPEATS_ERRORS = "CROPCOPULA_REPEATS_ERRORS"
+"""Set in a job's environment where the run will end with the error that the job logs."""
 _LOGGED_ERROR = re.compile(r"^[\d-]+ [\d:,]+ ERROR (\S+) (.*)", re.MULTILINE | re.DOTALL)
 
 DISK_CURES = {
@@ -29,6 +31,7 @@ class Exit(IntEnum):
     USAGE = 2
     BAD_INPUT = 3
     MISMATCH = 4
+    BLOCKED = 5
     INTERRUPTED = 130
 
 

@@ -21,9 +21,16 @@ from cropcopula.config.study import Study
 from cropcopula.config.subset import restore
 from cropcopula.errors import InputError
 from cropcopula.shards import Shard
-from cropcopula.workflow.failures import INPUT_LOGGER, LOG_FORMAT, disk_problem
+from cropcopula.workflow.failures import (
+    INPUT_LOGGER,
+    LOG_FORMAT,
+    REPEATS_ERRORS,
+    disk_problem,
+    logged_failure,
+)
 from cropcopula.workflow.job_paths import PREFIX_KEY, as_in_job, is_state
 from cropcopula.workflow.liveness import declare_alive
+from cropcopula.workflow.terminal.progress_line import line_eraser
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,11 +139,18 @@ def _start_log(path: Path, job: Job) -> None:
     label = " ".join([job.rule, *job.wildcards]).replace("%", "%%")
     screen = logging.StreamHandler()
     screen.setLevel(logging.INFO)
-    screen.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
-    logger.addHandler(screen)
+    screen.setFormatter(logging.Formatter(f"{line_eraser()}[{label}] %(message)s"))
     logger.setLevel(logging.DEBUG)
-    log = logging.FileHandler(path, mode="w", encoding="utf-8")
-    log.setFormatter(logging.Formatter(LOG_FORMAT))
-    logging.getLogger().addHandler(log)
+    try:
+        log = logging.FileHandler(path, mode="w", encoding="utf-8")
+        log.setFormatter(logging.Formatter(LOG_FORMAT))
+        # It is written first, so that the screen can leave out an error that it has taken.
+        logger.addHandler(log)
+        logging.getLogger().addHandler(log)
+        logger.propagate = False
+        if os.environ.get(REPEATS_ERRORS):
+            screen.addFilter(lambda said: said.levelno < logging.ERROR or not logged_failure(path))
+    finally:
+        logger.addHandler(screen)
     logger.debug("BLAS threads: %s", os.environ.get("OPENBLAS_NUM_THREADS"))
     logger.debug("settings: %s", job.settings)

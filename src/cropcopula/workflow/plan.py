@@ -24,6 +24,7 @@ SHARDED_TABLES = ("copulas", "vuong", "selection", "gof")
 PRESENTED = ("results/{study}/tables", "results/{study}/figures")
 REPORT = "results/report.html"
 MANIFEST = "results/manifest.json"
+SUMMARY = "logs/summary.json"
 _CONSTRAINT = re.compile(r",[^{}]*\}")
 
 Wildcards = Any
@@ -65,7 +66,7 @@ class Plan:
         self.config = parse_config(given)
         self.data_dir = data_folder(self.config, prefix)
         self.studies: dict[str, Study] = runnable_studies(self.config, self.data_dir, prefix)
-        self.targets = [REPORT, MANIFEST] if self.studies else []
+        self.targets = [REPORT, MANIFEST, SUMMARY] if self.studies else []
         self.study_pattern = "|".join(self.studies) or "(?!)"
 
     def settings(self, *keys: str) -> Callable[[Wildcards], str]:

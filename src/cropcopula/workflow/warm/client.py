@@ -14,6 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cropcopula.workflow.failures import REPEATS_ERRORS
+
+MANIFEST = "results/manifest.json"
 ADAPTER = "from cropcopula.workflow.job import"
 COLD = "CROPCOPULA_COLD"
 """The environment variable that gives each job a Python of its own, as on a cluster."""
@@ -25,21 +28,35 @@ ONE_THREAD = {
 
 
 class WarmProcess:
-    """It starts with the first job, and again if it has been killed."""
+    """A job starts it if it has not been started, or has been killed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen | None = None
+        self.has_served = False
         atexit.register(self.stop)
+
+    def start(self) -> None:
+        if self._process and self._process.poll() is None:
+            return
+        self.stop()
+        self._requests, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        # With -P, a file in the run's folder cannot stand in for a module.
+        command = [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())]
+        with theirs:
+            self._process = subprocess.Popen(
+                command, pass_fds=[theirs.fileno()], env=os.environ | ONE_THREAD
+            )
 
     def run(self, name: str, file: str, environment: Mapping[str, str]) -> int:
         """Run `file`, a copy of the script `name`. A signal that ends it gives a negative code."""
-        request = json.dumps({"name": name, "file": file, "environment": dict(environment)})
+        self.has_served = True
+        job = {"file": file, "folder": str(Path.cwd()), "environment": dict(environment)}
+        request = json.dumps({"name": name, **job})
         reply, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         with reply, suppress(ConnectionError):
             with self._lock, theirs:
-                if self._process is None or self._process.poll() is not None:
-                    self._start()
+                self.start()
                 socket.send_fds(self._requests, [request.encode()], [theirs.fileno()])
             if code := reply.recv(16):
                 return int(code)
@@ -50,40 +67,57 @@ class WarmProcess:
             self._process.kill()
             self._process.wait()
             self._requests.close()
-
-    def _start(self) -> None:
-        self.stop()
-        self._requests, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        # With -P, a file in the run's folder cannot stand in for a module.
-        command = [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())]
-        with theirs:
-            self._process = subprocess.Popen(
-                command, pass_fds=[theirs.fileno()], env=os.environ | ONE_THREAD
-            )
+        self._process, self.has_served = None, False
 
 
-@cache
+_warm = WarmProcess()
+
+
+def warm_up(folder: Path) -> None:
+    """Begin the imports while Snakemake plans, if the run in `folder` is likely to have jobs."""
+    try:
+        ended, edited = ((folder / name).stat().st_mtime for name in (MANIFEST, "config.yaml"))
+    except OSError:
+        ended, edited = 0, 1
+    if edited > ended and _can_fork():
+        _warm.start()
+
+
 def fork_jobs(python_script: Any) -> None:
     """Take over the last step of Snakemake's class `PythonScript`, for our own scripts.
 
     Snakemake still writes the file that a job runs, so warm and cold jobs run the same text.
     """
-    run_cold = getattr(python_script, "execute_script", None)
-    # macOS does not allow all of its libraries to be used after a fork.
-    if sys.platform != "linux" or os.environ.get(COLD) or run_cold is None:
-        return
-    warm = WarmProcess()
+    # A program may run the workflow twice, and the code may have been edited in between.
+    if _warm.has_served:
+        _warm.stop()
+    if _can_fork() and hasattr(python_script, "execute_script"):
+        _take_over(python_script)
+
+
+@cache
+def _take_over(python_script: Any) -> None:
+    run_cold = python_script.execute_script
 
     def execute_script(script: Any, file: str, edit: bool = False) -> None:
         if not _can_be_forked(script):
             run_cold(script, file, edit=edit)
             return
-        scratch = script.resources.get("tmpdir")
+        given = {
+            "TMPDIR": script.resources.get("tmpdir"),
+            REPEATS_ERRORS: os.getenv(REPEATS_ERRORS),
+        }
+        environment = {name: value for name, value in given.items() if value}
         name = Path(script.local_path).name
-        if code := warm.run(name, file, {"TMPDIR": scratch} if scratch else {}):
+        if code := _warm.run(name, file, environment):
             raise subprocess.CalledProcessError(code, name)
 
     python_script.execute_script = execute_script
+
+
+def _can_fork() -> bool:
+    # macOS does not allow all of its libraries to be used after a fork.
+    return sys.platform == "linux" and not os.environ.get(COLD)
 
 
 def _can_be_forked(script: Any) -> bool:

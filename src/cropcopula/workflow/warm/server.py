@@ -42,11 +42,15 @@ def serve(requests: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, report_ended_jobs)
     # Nearly all that imports make is kept, so a search for garbage would only cost time.
     gc.disable()
+    # Every job needs these, and Snakemake is still planning.
+    with suppress(Exception):
+        _prepare()
     while True:
         message, descriptors, *_ = socket.recv_fds(requests, LONGEST_REQUEST, 1)
         if not message:
             return
         request, reply = json.loads(message), socket.socket(fileno=descriptors[0])
+        os.chdir(request["folder"])
         if request["name"] not in imported:
             imported.add(request["name"])
             _import_for(request["file"])
@@ -57,6 +61,21 @@ def serve(requests: socket.socket) -> None:
             _become_job(request["file"], request["environment"], server)
         replies[pid] = reply
         report_ended_jobs()
+
+
+def _prepare() -> None:
+    """Besides importing, do once what each job would do on first touching a table or a setting."""
+    import pandas as pd
+    import pyarrow as pa
+
+    from cropcopula.artifacts.provenance import package_versions
+    from cropcopula.config.study import Study
+    from cropcopula.registry import CONTRACTS, load
+
+    pa.table({"x": pa.array(pd.Series(["text"]))}).to_pandas()
+    package_versions()
+    for settings in (Study, *map(load, CONTRACTS.values())):
+        settings.model_rebuild()
 
 
 def _import_for(script: str) -> None:

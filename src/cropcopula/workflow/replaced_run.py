@@ -1,0 +1,31 @@
+"""What is kept of the last finished run, to say how the next differs from it."""
+
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from cropcopula.artifacts.files import sha256
+from cropcopula.errors import InputError
+from cropcopula.manifest.record import NAME, read_manifest
+from cropcopula.workflow.job_paths import STATE
+
+REPLACED = STATE / "replaced"
+RESULTS = Path("results")
+KEPT = ("*/observations.parquet", "*/premiums.parquet")
+
+
+def keep_replaced_run() -> None:
+    """Call it before any job starts. After a run that failed midway, the earlier copy stays."""
+    with suppress(InputError, OSError):
+        outputs = read_manifest(RESULTS / NAME).outputs
+        tables = [name for name in outputs if any(map(Path(name).match, KEPT))]
+        if all(sha256(RESULTS / name) == outputs[name] for name in tables):
+            forget_replaced_run()
+            # The manifest is last, so a copy that has one is whole.
+            for name in [*tables, NAME]:
+                (REPLACED / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(RESULTS / name, REPLACED / name)
+
+
+def forget_replaced_run() -> None:
+    shutil.rmtree(REPLACED, ignore_errors=True)
