@@ -46,6 +46,13 @@ def test_a_closer_index_protects_more_in_the_model_and_in_history(found):
     assert list(history["payout_chance"]) == pytest.approx([0.3, 0.3])
 
 
+def test_a_few_losses_give_no_interval():
+    rare = table(basis_risk={"contract": "drought", "loss_threshold": 0.62})
+    history = rare[(rare["model"] == "historical") & rare["loss_chance"].between(0.01, 0.09)]
+    assert set(history["status"]) == {"no interval: too few losses to tell"}
+    assert history["lower"].isna().all()
+
+
 def test_a_region_that_is_left_out_says_why(found):
     assert found.loc["short", "model"] == "none"
     assert "too few years" in found.loc["short", "status"]

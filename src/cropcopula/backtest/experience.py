@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
-from cropcopula.backtest.ledger import FEWEST_LOSS_YEARS, Ledger, interval, ratio
+from cropcopula.backtest.ledger import Ledger, interval, ratio
 from cropcopula.backtest.tables import EXPERIENCE_RANKS
 from cropcopula.config.inputs import DataFile
 from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.errors import InputError
 from cropcopula.formats.data_files import read_data_file
 from cropcopula.geography.region_ids import RegionIndex
+from cropcopula.rating.precision import FEWEST_LOSS_YEARS
 
 AMOUNTS = ("liability", "premium", "indemnity")
 KEY = "backtest.experience"

@@ -16,11 +16,10 @@ from scipy.special import ndtri, stdtr
 
 from cropcopula.arrays import Booleans, Floats
 from cropcopula.config.study import Study
+from cropcopula.rating.precision import FEWEST_LOSS_YEARS
 from cropcopula.streams import stream
 
 INTERVAL = (0.05, 0.95)
-# Fewer say next to nothing about how large a loss can be.
-FEWEST_LOSS_YEARS = 5
 AMOUNTS = ["pure_rate", "loss", "shared_rate", "shared_loss", "worst_loss"]
 
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Booleans, Floats
-from cropcopula.backtest.ledger import FEWEST_LOSS_YEARS, Ledger, interval, ratio
+from cropcopula.backtest.ledger import Ledger, interval, ratio
 from cropcopula.backtest.tables import BACKTEST_GAMES, BACKTEST_SCORES, TOO_FEW_LOSSES
 from cropcopula.models.candidates import BURN
+from cropcopula.rating.precision import FEWEST_LOSS_YEARS
 from cropcopula.rating.tables import RECOMMENDED
 
 

@@ -19,6 +19,7 @@ from cropcopula.models.candidates import Candidate, fitted_candidates, independe
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
+from cropcopula.rating.precision import FEWEST_LOSS_YEARS
 from cropcopula.status import OK
 from cropcopula.streams import stream
 
@@ -106,8 +107,10 @@ class _Farm:
 
     def in_history(self, history: Seasons, rng: np.random.Generator) -> Row:
         measures = self._measures(history)
+        n = len(history.chance)
+        if round(n * float(measures["loss_chance"])) < FEWEST_LOSS_YEARS:
+            return _row(measures, "no interval: too few losses to tell")
         if np.isfinite(measures["relative_gain"]):
-            n = len(history.chance)
             resampled = replace(history, chance=rng.multinomial(n, history.chance, RESAMPLES) / n)
             gains = self._measures(resampled)["relative_gain"]
             measures["lower"], measures["upper"] = np.nanquantile(gains, INTERVAL)
