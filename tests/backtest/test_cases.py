@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-import yaml
 
 from cropcopula.backtest.ledger import ledgers
 from cropcopula.backtest.scores import score_models
@@ -13,11 +12,12 @@ from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.rating.rates import price
 from cropcopula.series.stage import ingest_study
 from cropcopula.trends.panel import histories
+from cropcopula.workflow.config_file import read_config
 
 
 def case(name):
     folder = Path(__file__).parent / "cases" / name
-    study = parse_config(yaml.safe_load((folder / "config.yaml").read_text())).studies["s"]
+    study = parse_config(read_config(folder / "config.yaml")).studies["s"]
     return study, ingest_study(study, folder / "data").observations
 
 
@@ -32,7 +32,8 @@ def test_fifteen_years_without_a_loss_do_not_make_the_true_model_too_high():
 def test_a_robust_trend_is_backtested_on_the_guarantee_that_was_quoted():
     backtest = walk_forward(*case("backtest_prices_other_contract"), {}, 1)[0]
     burn = backtest.query("model == 'burn' and coverage == 0.9").iloc[0]
-    assert (burn["expected"], burn["pure_rate"]) == pytest.approx((2870, 0.0355), rel=2e-3)
+    # From statsmodels' Huber line through the years to 2023.
+    assert (burn["expected"], burn["pure_rate"]) == pytest.approx((2869.81, 0.051004), rel=1e-4)
 
 
 def test_a_price_that_is_listed_first_is_still_the_price():
