@@ -1,14 +1,15 @@
 """Joint outcomes of a contract's series, with their probabilities."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.copulas.copula import Copula
-from cropcopula.models.quadrature import Bins, Distribution, cut
+from cropcopula.models.quadrature import Distribution, cut
 from cropcopula.registry import ROTATED_COPULAS
 
 Kinks = Sequence[Sequence[float]]
@@ -23,21 +24,21 @@ class Dependence(Protocol):
     ) -> Outcomes: ...
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PairDependence:
     """One copula, or a weighted mixture of copulas, on a grid of bins."""
 
     weighted: Sequence[tuple[float, Copula]]
     swapped: bool = False
     """Whether the contract lists the pair's y before its x."""
-    _masses: dict[tuple[bytes, bytes], Floats] = field(default_factory=dict, repr=False)
 
     def outcomes(self, margins: Sequence[Distribution], kinks: Kinks, resolution: int) -> Outcomes:
         first, second = (
             cut(m, resolution, kinks[at] if kinks else ()) for at, m in enumerate(margins)
         )
-        masses = self._joint(second, first).T if self.swapped else self._joint(first, second)
-        return [first.values[:, None], second.values[None, :]], masses
+        x, y = (second, first) if self.swapped else (first, second)
+        masses = _masses(self, x.edges.tobytes(), x.nodes.tobytes(), y.edges.tobytes())
+        return [first.values[:, None], second.values[None, :]], masses.T if self.swapped else masses
 
     def cdf(self, first: Floats, second: Floats) -> Floats:
         u, v = (second, first) if self.swapped else (first, second)
@@ -51,16 +52,17 @@ class PairDependence:
         link = {"tree": 1, "series_1": first, "series_2": second, "family": family, "df": copula.df}
         yield link | {"rotation": rotation, "parameter": copula.parameter, "tau": float(copula.tau)}
 
-    def _joint(self, x: Bins, y: Bins) -> Floats:
-        # Margins without jumps share one grid, so an average over margins needs this only once.
-        grid = (x.edges.tobytes(), y.edges.tobytes())
-        if grid not in self._masses:
-            u, v = x.nodes[:, None], y.edges[None, 1:-1]
-            below = np.zeros((u.size, v.size))
-            for weight, copula in self.weighted:
-                below += weight * copula.conditional_cdf(u, v)
-            self._masses[grid] = x.masses[:, None] * np.diff(below, prepend=0.0, append=1.0)
-        return self._masses[grid]
+
+# Margins without jumps share their grids. Kept for each region, these would fill the memory.
+@lru_cache(maxsize=12)
+def _masses(dependence: PairDependence, *grid: bytes) -> Floats:
+    x_edges, x_nodes, y_edges = map(np.frombuffer, grid)
+    u, v = x_nodes[:, None], y_edges[None, 1:-1]
+    below = np.zeros((u.size, v.size + 2))
+    below[:, -1] = 1.0
+    for weight, copula in dependence.weighted:
+        below[:, 1:-1] += weight * copula.conditional_cdf(u, v)
+    return np.diff(x_edges)[:, None] * np.diff(below)
 
 
 def pair_dependence(copula: Copula, swapped: bool = False) -> PairDependence:

@@ -1,14 +1,15 @@
 """Dependence among three or more series, integrated on scrambled Sobol points."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.models.dependence import Outcomes
-from cropcopula.models.quadrature import Bins, Distribution
+from cropcopula.models.dependence import Kinks, Outcomes
+from cropcopula.models.quadrature import Distribution
 
 # Each doubling of the resolution takes four times the points, as it does on a pair's grid.
 POINTS_PER_BIN = 4
@@ -17,24 +18,24 @@ INSIDE = 1e-10
 FAMILIES = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class VineDependence:
     vine: Any
     """A pyvinecopulib vine; None for independence."""
     seed: int
-    _uniforms: dict[int, Floats] = field(default_factory=dict, repr=False)
+    joined: Sequence[int] = ()
+    """Positions of the series in the vine. One that never varies has no dependence to fit."""
 
-    def outcomes(
-        self, margins: Sequence[Distribution], bins: Sequence[Bins], resolution: int
-    ) -> Outcomes:
-        if resolution not in self._uniforms:
-            self._uniforms[resolution] = self._sample(len(margins), POINTS_PER_BIN * resolution**2)
-        uniforms = self._uniforms[resolution]
+    def outcomes(self, margins: Sequence[Distribution], kinks: Kinks, resolution: int) -> Outcomes:
+        uniforms = _sample(self, len(margins), POINTS_PER_BIN * resolution**2)
         values = [margin.ppf(u) for margin, u in zip(margins, uniforms.T, strict=True)]
         return values, np.full(len(uniforms), 1 / len(uniforms))
 
     def links(self, names: Sequence[str]) -> Iterator[dict[str, object]]:
         """Each pair copula, as the `vines` table has it."""
+        if self.vine is None:
+            return
+        names = [names[at] for at in self.joined]
         matrix, size = self.vine.matrix, len(names)
         for tree, copulas in enumerate(self.vine.pair_copulas):
             for edge, copula in enumerate(copulas):
@@ -53,13 +54,17 @@ class VineDependence:
                     "tau": copula.tau,
                 }
 
-    def _sample(self, dimensions: int, points: int) -> Floats:
-        from scipy.stats import qmc
 
-        uniforms = qmc.Sobol(dimensions, seed=self.seed).random(points)
-        if self.vine is not None:
-            uniforms = self.vine.inverse_rosenblatt(np.asfortranarray(uniforms))
-        return np.clip(uniforms, INSIDE, 1 - INSIDE)
+# Enough for the resolutions of one region. Kept for each region, these would fill the memory.
+@lru_cache(maxsize=6)
+def _sample(dependence: VineDependence, dimensions: int, points: int) -> Floats:
+    from scipy.stats import qmc
+
+    uniforms = qmc.Sobol(dimensions, seed=dependence.seed).random(points)
+    if dependence.vine is not None:
+        joined = np.asfortranarray(uniforms[:, dependence.joined])
+        uniforms[:, dependence.joined] = dependence.vine.inverse_rosenblatt(joined)
+    return np.clip(uniforms, INSIDE, 1 - INSIDE)
 
 
 def fit_vine(uniforms: Floats, seed: int) -> VineDependence:
@@ -70,4 +75,6 @@ def fit_vine(uniforms: Floats, seed: int) -> VineDependence:
 
     families = [getattr(pv.families, name) for name in FAMILIES]
     controls = pv.FitControlsVinecop(family_set=families, selection_criterion="aic")
-    return VineDependence(select_vine(uniforms.T, controls), seed)
+    joined = np.flatnonzero(np.ptp(uniforms, axis=1)).tolist()
+    vine = select_vine(uniforms[joined].T, controls) if len(joined) > 1 else None
+    return VineDependence(vine, seed, joined)

@@ -95,7 +95,7 @@ def with_few_points(model: RegionModel | str) -> RegionModel | str:
     if isinstance(model, str) or len(model.series) < 3:
         return model
     dependence_fits = [
-        replace(fit, dependence=FewPoints(vine.vine, vine.seed))
+        replace(fit, dependence=FewPoints(vine.vine, vine.seed, vine.joined))
         if isinstance(vine := fit.dependence, VineDependence)
         else fit
         for fit in model.dependence_fits

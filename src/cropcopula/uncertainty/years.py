@@ -54,11 +54,14 @@ def _draws(times: tuple[int, ...], series: str, seed: int, block: int) -> Draws:
     )
 
 
+# Regions with gaps differ in their years, but not in what each year draws.
+@lru_cache(maxsize=512)
 def _arrivals(seed: int, block: int, year: int) -> Integers:
     waits = stream(seed, "intervals", block, year).exponential(size=(BLOCK, ARRIVALS))
     return (waits.cumsum(axis=1) * TICKS).astype(np.int64)
 
 
+@lru_cache(maxsize=512)
 def _jitter(seed: int, block: int, year: int, series: str) -> Floats:
     return stream(seed, "intervals", block, year, series).random((MONTHS, BLOCK, ARRIVALS))
 
