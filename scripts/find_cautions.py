@@ -10,7 +10,7 @@ from cropcopula.workflow.job import Job, run
 def main(job: Job) -> None:
     study = Study.model_validate(job.settings["study"])
     tables = StoredTables(job.input)
-    job.write(CAUTIONS, caution_study(study, tables, job.seed))
+    job.write(CAUTIONS, caution_study(study, tables, job.seed, job.data_dir))
 
 
 if __name__ == "__main__":

@@ -28,3 +28,13 @@ SPIKE_STEPS = 8.0
 BEYOND_THE_RECORD = 4.0
 # A month whose driest year had this share of its median is not one that is ever without rain.
 NEVER_DRY_SHARE = 0.35
+
+# Cautions. Chosen on the simulated studies of benchmarks/false_blockers.py, with seed 1.
+# A study meets about five tests that can block, and fewer than 2% of clean ones may be blocked.
+BLOCKING_LEVEL, WARNING_LEVEL = 0.004, 0.025
+# A level this many standard deviations off moves a rate at a fixed trigger by half or more.
+MATERIAL_SHIFT = 0.25
+# A spread this many times too wide or narrow does the same.
+MATERIAL_SPREAD = 1.12
+# Two rates differ if one is this many times the other, and they are this far apart.
+MATERIAL_RATIO, MATERIAL_RATE = 1.4, 0.001

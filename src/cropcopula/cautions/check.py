@@ -1,21 +1,12 @@
 """What a check is, and what it finds."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.config.study import Study
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """A study as it would be once cured, so that its rates can be set beside those given."""
-
-    study: Study
-    factors: dict[str, float] = field(default_factory=dict)
-    """For a cure that changes what is read: the multiple of each series that it gives."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +23,8 @@ class Finding:
     """Where it is not the check's usual one."""
     confirmed: bool = False
     """The key that it questions was written out, which lowers it to a note."""
-    remedy: Remedy | None = None
+    cured: Study | None = None
+    """The study with the cure written in, from which `effect` is worked out."""
 
 
 Finder = Callable[[Evidence], Iterable[Finding]]
@@ -56,3 +48,13 @@ def check(title: str, severity: str, *tables: str) -> Callable[[Finder], Check]:
 def one_case(**columns: object) -> pd.DataFrame:
     """The cases of a finding about a whole series, contract or study."""
     return pd.DataFrame([{"region": None} | columns])
+
+
+def region_cases(regions: Iterable[str | None], **columns: object) -> pd.DataFrame:
+    return pd.DataFrame({"region": pd.Series(list(regions), dtype=object)}).assign(**columns)
+
+
+def with_series(study: Study, name: str, **settings: object) -> Study:
+    """The study with these settings of one series."""
+    changed = study.series[name].model_copy(update=settings)
+    return study.model_copy(update={"series": study.series | {name: changed}})

@@ -1,16 +1,18 @@
 """What the checks look at: a study's settings, and whichever of its tables exist so far."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.rating.quoted import quoted_rates
 from cropcopula.status import OK
-from cropcopula.trends.panel import History, histories
-from cropcopula.words import listing
+from cropcopula.trends.panel import History, histories, region_id
+from cropcopula.words import listing, out_of
 
 
 class Evidence:
@@ -36,7 +38,7 @@ class Evidence:
 
     @cached_property
     def rates(self) -> pd.DataFrame:
-        return quoted_rates(self["premiums"])
+        return quoted_rates(self["premiums"].astype({"coverage": float}))
 
     def observed(self, series: str) -> dict[str | None, History]:
         """By region, where the series is usable."""
@@ -61,6 +63,23 @@ class Evidence:
             named = zip(rows["series"], rows["region"], strict=True)
             return listing(f"{s} in {self.label(r)}" if isinstance(r, str) else s for s, r in named)
         return listing(map(self.label, rows["region"]))
+
+    def where(self, regions: Collection[str | None], series: str) -> str:
+        """` in 3 of 40 regions (A, B and C)`; empty for a series of one region."""
+        if (total := len(self.observed(series))) < 2:
+            return ""
+        named = f" ({listing(map(self.label, regions))})" if len(regions) < total else ""
+        return f" in {out_of(len(regions), total, 'region')}{named}"
+
+    def trends(self, series: str) -> dict[str | None, Any]:
+        """The rows of `trends` by region, where the series could be restated."""
+        rows = self["trends"][(self["trends"]["series"] == series)].itertuples()
+        return {region_id(row.region): row for row in rows if row.status == OK}
+
+    def fitted(self, series: str) -> dict[str | None, Floats]:
+        """The trend at each time."""
+        rows = self["detrended"][self["detrended"]["series"] == series]
+        return {region: h.values for (_, region), h in histories(rows, "fitted").items()}
 
     @cached_property
     def _names(self) -> dict[str, str]:

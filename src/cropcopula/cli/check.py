@@ -7,6 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.backtest.experience import read_experience
+from cropcopula.cautions.before_fitting import tables_before_fitting
+from cropcopula.cautions.findings import Reported, caution_lines, findings_of
+from cropcopula.cautions.stage import caution_study
+from cropcopula.cautions.tables import BLOCKER, SEVERITIES
+from cropcopula.check_registry import CHECKS
 from cropcopula.config.named_files import absence, absent_downloads
 from cropcopula.config.run import Config, parse_config
 from cropcopula.config.study import Study
@@ -18,41 +23,67 @@ from cropcopula.series.stage import Survey, survey_study
 from cropcopula.series.study_files import Problems
 from cropcopula.status import OK
 from cropcopula.words import counted
-from cropcopula.workflow.config_file import read_config
+from cropcopula.workflow.config_file import overridden, read_config
 from cropcopula.workflow.failures import Exit
 from cropcopula.workflow.stage_files import absent_stage_files
+from cropcopula.workflow.study_folders import require_own_folders
 
 MOST_LISTED = 5
+OUT_OF_MEMORY = (
+    "out of memory while checking. Close other programs, or use a machine with more memory. "
+    "Else keep fewer rows with `where`, `regions` or `years`, or split the largest file."
+)
 
 
-def check(folder: Path, overrides: list[tuple[str, str]]) -> Exit:
-    config = parse_config(read_config(folder / "config.yaml") | dict(overrides))
-    problems = []
+def check(folder: Path, overrides: list[tuple[str, str]], strict: bool = False) -> Exit:
+    config = parse_config(overridden(read_config(folder / "config.yaml"), overrides))
+    require_own_folders(config.studies, folder / "results")
+    problems, blockers = [], 0
     # Files are named from the folder, as in the messages of a run.
     with chdir(folder):
         for name, study in config.studies.items():
-            problems += [f"studies.{name}.{p}" for p in _check_study(name, study, config)]
+            try:
+                found, cautions = _check_study(name, study, config)
+            except MemoryError:
+                found, cautions = [f"series: {OUT_OF_MEMORY}"], []
+            problems += [f"studies.{name}.{problem}" for problem in found]
+            blockers += sum(finding.severity == BLOCKER for finding in cautions)
     if problems:
         raise InputError("\n  ".join([f"{counted(len(problems), 'problem')} found:", *problems]))
-    print("No problems found.")
-    return Exit.OK
+    if not blockers:
+        print("No problems found.")
+        return Exit.OK
+    print(
+        f"{counted(blockers, 'blocker')} found. The workflow will run, but do not use the rates "
+        "concerned.\nCure each, or list its name under the study's `accept` if it is meant."
+    )
+    return Exit.BLOCKED if strict else Exit.OK
 
 
-def _check_study(name: str, study: Study, config: Config) -> list[str]:
+def _check_study(name: str, study: Study, config: Config) -> tuple[list[str], list[Reported]]:
+    """What stops a run, and what to be wary of in one."""
     data_dir = Path(config.data_dir)
     survey = survey_study(study, data_dir)
     print(f"{name}{' (simulated data)' if survey.simulated else ''}")
-    for line in _findings(survey):
-        print(f"  {one_line(line)}")
+    lines = list(_contents(survey))
     awaited = [] if config.offline else list(absent_downloads(study, data_dir))
-    for file in awaited:
-        print(f"  not checked: {file}, which the run will download")
-    print()
+    lines += [f"not checked: {file}, which the run will download" for file in awaited]
     problems = [p for p in survey.problems if not any(absence(file) in p for file in awaited)]
     absent = absent_stage_files(study, data_dir)
     if not absent and not survey.problems:
         problems += _stage_file_problems(study, data_dir, survey.inventory)
-    return problems + absent
+    findings = []
+    if not survey.problems:
+        try:
+            tables = tables_before_fitting(study, survey)
+        except InputError as error:
+            problems.append(f"series: {error}")
+        else:
+            cautions = caution_study(study, tables)
+            findings = findings_of(cautions)
+            lines += [*_choices(tables["trends"]), *caution_lines(cautions, SEVERITIES)]
+    print(*(f"  {line}" for line in lines), "", sep="\n")
+    return problems + absent, findings
 
 
 def _stage_file_problems(study: Study, data_dir: Path, inventory: pd.DataFrame) -> list[str]:
@@ -68,9 +99,9 @@ def _stage_file_problems(study: Study, data_dir: Path, inventory: pd.DataFrame) 
     return list(problems)
 
 
-def _findings(survey: Survey) -> Iterator[str]:
+def _contents(survey: Survey) -> Iterator[str]:
     for series, rows in survey.inventory.groupby("series", sort=False):
-        yield f"{series}: {_extent(rows)}"
+        yield one_line(f"{series}: {_extent(rows)}")
     if len(survey.pairings):
         yield counted(len(survey.pairings), "pair")
     left_out = survey.inventory[survey.inventory["status"] != OK].fillna({"name": "every region"})
@@ -78,7 +109,9 @@ def _findings(survey: Survey) -> Iterator[str]:
         [f"left out: {row.series} in {row.name}: {row.status}" for row in left_out.itertuples()],
         "inventory",
     )
-    flags = survey.data_quality[survey.data_quality["severity"] == "flag"]
+    quality = survey.data_quality
+    # A flag that has a check of its own is shown with its cure, below.
+    flags = quality[(quality["severity"] == "flag") & ~quality["check"].isin(list(CHECKS))]
     subjects = [" in ".join(row.dropna()) for _, row in flags[["series", "region"]].iterrows()]
     yield from _first_few(
         [
@@ -87,6 +120,15 @@ def _findings(survey: Survey) -> Iterator[str]:
         ],
         "data_quality",
     )
+
+
+def _choices(trends: pd.DataFrame) -> Iterator[str]:
+    """What `auto` and `next` chose: for each series and kind of trend, the first reason."""
+    chosen = trends.dropna(subset="reason")
+    for (series, _), rows in chosen.groupby(["series", "trend"], sort=False):
+        where = f" in {counted(len(rows), 'region')}" if rows["region"].notna().any() else ""
+        yield one_line(f"chosen for {series}{where}:")
+        yield from (f"  {reason}" for reason in rows["reason"].iloc[0].split("; "))
 
 
 def _extent(rows: pd.DataFrame) -> str:
@@ -104,6 +146,7 @@ def _extent(rows: pd.DataFrame) -> str:
 
 
 def _first_few(lines: list[str], table: str) -> list[str]:
+    lines = list(map(one_line, lines))
     if len(lines) <= MOST_LISTED + 1:
         return lines
     rest = f"and {len(lines) - MOST_LISTED:,} more, which a run lists in {table}.parquet"

@@ -15,7 +15,7 @@ from cropcopula.workflow.failures import Exit, disk_problem
 
 EXIT_CODES = """exit codes:
   0  done                                     4  the results do not match their manifest
-  1  a job or the disk failed                 5  a blocker stands, under `run --strict`
+  1  a job or the disk failed                 5  a blocker stands, under `--strict`
   2  wrong options                            130  interrupted
   3  the config, data or file cannot be used"""
 
@@ -32,6 +32,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return Exit.BAD_INPUT
+    except MemoryError:
+        print(
+            "Error: out of memory. Close other programs, or use a larger machine.", file=sys.stderr
+        )
+        return Exit.FAILED
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except BrokenPipeError:
@@ -76,6 +81,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="KEY=VALUE",
         help="top-level settings to override, such as data_dir=PATH",
     )
+    check.add_argument("--strict", action="store_true", help="exit with 5 if a blocker stands")
 
     run = command("run", "run the workflow and print the rates", "folder", "has config.yaml")
     run.add_argument("--strict", action="store_true", help="exit with 5 if a blocker stands")

@@ -85,9 +85,11 @@ class Plan:
         return of_study
 
     def written_settings(self, wildcards: Wildcards) -> str:
-        """The seed and the keys that the study writes out, as JSON."""
+        """The seed, the data's folder and the keys that the study writes out, as JSON."""
         study = as_written(self.studies[wildcards.study])
-        return json.dumps({"seed": self.config.seed, "study": study})
+        return json.dumps(
+            {"seed": self.config.seed, "study": study, "data_dir": str(self.data_dir)}
+        )
 
     def whole_config(self, wildcards: Wildcards) -> str:
         return self.config.model_dump_json()

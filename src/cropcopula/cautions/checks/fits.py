@@ -8,6 +8,7 @@ from cropcopula.cautions.chance import SIGNIFICANCE, beside_chance
 from cropcopula.cautions.check import Finding, check
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import CAUTION, NOTE
+from cropcopula.config.series import AUTO
 from cropcopula.status import BOUNDARY, FITTED
 from cropcopula.words import counted, listing, out_of, p_value, spoken
 
@@ -16,7 +17,10 @@ MODEL_KEYS = ["region_x", "region_y", "family", "inference"]
 
 @check("Failed margin fits", NOTE, "margins", "trends")
 def failed_margins(evidence: Evidence) -> Iterator[Finding]:
-    yield _failed("margin", evidence["margins"], evidence["trends"], ["series", "region"])
+    # `auto` tries families that are expected not to suit.
+    listed = [name for name, s in evidence.study.series.items() if AUTO not in s.margins]
+    margins = evidence["margins"][evidence["margins"]["series"].isin(listed)]
+    yield _failed("margin", margins, evidence["trends"], ["series", "region"])
 
 
 @check("Failed copula fits", NOTE, "copulas", "pairs")

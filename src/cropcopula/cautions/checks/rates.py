@@ -10,11 +10,11 @@ from cropcopula.cautions.tables import CAUTION, NOTE
 from cropcopula.rating.precision import allowed_error
 from cropcopula.rating.quoted import BASELINES, KEYS
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.tuned import MATERIAL_RATE
 from cropcopula.words import counted, cover_name, out_of, percent
 
 # A range is worth a word when its top is this many times its bottom, and the gap is material.
 WIDE_RATIO = 2.0
-MATERIAL_RATE = 0.001
 
 
 @check("No rate", CAUTION, "premiums")
