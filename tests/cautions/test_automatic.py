@@ -52,6 +52,8 @@ def test_dry_years_stay_at_zero_and_become_a_point_mass():
 def test_the_margin_of_skewed_rain_has_no_weight_below_zero():
     rng = np.random.default_rng(2)
     assert all(cc.fit_margin(rng.gamma(2, 50, 30), "auto").cdf(0) <= 0.005 for _ in range(10))
+    margins = fit_study_margins(STUDY, *detrended_of(STUDY, {("y", "A"): rng.gamma(2, 50, 30)}))
+    assert "below zero" in margins.set_index("family")["status"]["normal"]
 
 
 def test_a_record_that_no_family_fits_is_its_own_margin():

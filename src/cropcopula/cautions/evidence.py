@@ -84,7 +84,9 @@ class Evidence:
     @cached_property
     def _names(self) -> dict[str, str]:
         rows = self["inventory"].dropna(subset="region").drop_duplicates("region")
-        return dict(zip(rows["region"], rows["name"].fillna(rows["region"]), strict=True))
+        names = rows["name"].fillna(rows["region"])
+        names = names.mask(names.duplicated(keep=False), names + " (" + rows["region"] + ")")
+        return dict(zip(rows["region"], names, strict=True))
 
     @cached_property
     def _observed(self) -> dict[str, dict[str | None, History]]:

@@ -1,5 +1,6 @@
 """What `margins: auto` fits, which fit it takes, and why."""
 
+import math
 from collections.abc import Sequence
 
 from cropcopula.arrays import Floats
@@ -24,7 +25,7 @@ def fit_automatic(samples: Sequence[Floats]) -> list[Sequence[Margin]]:
     for margins in fits.values():
         for margin in margins:
             if margin.usable and margin.values.min() >= 0 and below_zero(margin) > MOST_BELOW_ZERO:
-                margin.status = BELOW_ZERO
+                margin.status, margin.loglik = BELOW_ZERO, math.nan
     return [fits[i] for i in range(len(samples))]
 
 
