@@ -137,7 +137,7 @@ def test_a_false_start_is_passed_over_and_heat_can_follow_the_rains_onset(daily,
 
 
 def test_a_dry_spell_that_begins_within_the_wet_spell_makes_a_false_start(daily, surveyed):
-    wet = {"2002-06-02": 30, "2002-06-08": 2, "2002-06-11": 2, "2002-06-14": 2}
+    wet = {"2002-06-02": 30, "2002-06-08": 2, "2002-06-11": 2, "2002-07-02": 2}
     onset = ONSET | {"dry_spell": 5, "within_days": 10}
     survey = surveyed(daily(wet, base=lambda _: 0), onset=onset)
     assert (
