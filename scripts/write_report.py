@@ -14,8 +14,9 @@ def main(job: Job) -> None:
     for figures in map(Path, job.input.figures):
         name = figures.parent.name
         tables = [path for path in job.input.tables if Path(path).parent == figures.parent]
-        results = StudyResults(name, restore(job.settings[name]), tables)
-        chapters.append(Chapter(results, figures))
+        study = restore(job.settings["studies"][name])
+        boundaries = job.data_dir / study.boundaries if study.boundaries else None
+        chapters.append(Chapter(StudyResults(name, study, tables), figures, boundaries))
     write_report(chapters, Path(job.output.page))
 
 

@@ -44,7 +44,7 @@ def test_what_leaves_the_table_is_in_its_notes(tmp_path):
     assert [cells.heading for cells in sheet.columns] == ["region", "n", "selected", "note"]
     assert list(sheet.rows(9)) == [("A", "50", "yes", ""), ("B", "50", "", "(a)")]
     assert sheet.notes == [
-        "In every row: series = yield; family = normal; parameters = mean 100, sd 10; status = ok.",
+        "In every row: series = yield; family = normal; parameters = mean 100, sd 10.",
         f"(a) {long_note}.",
     ]
 

@@ -14,7 +14,6 @@ from cropcopula.presentation.report.chapter import Chapter
 from cropcopula.presentation.report.page import write_report
 from cropcopula.presentation.report.sections import FURTHER, section_of
 from cropcopula.presentation.results import SIMULATED_NOTICE
-from tests.support.browser import Browser
 from tests.support.presented import AWKWARD_NAMES, DEFINITIONS, results_of, sound_tables
 
 TOWNS = [f"Town {number}" for number in range(400)]
@@ -35,17 +34,19 @@ def chapter_of(folder, names, drawn=False, **options):
     return Chapter(results, figures)
 
 
-def test_every_table_of_every_stage_has_a_section():
-    assert FURTHER not in map(section_of, DEFINITIONS)
+def test_every_table_but_the_cautions_has_a_section_of_the_audit():
+    assert [t for t in DEFINITIONS if section_of(t) is FURTHER] == ["cautions"]
 
 
 def test_a_page_over_its_budget_says_what_it_leaves_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(page_module, "TABLE_BYTES", 60_000)
+    monkeypatch.setattr(page_module, "DATA_BYTES", 80_000)
+    monkeypatch.setattr(page_module, "PAGE_BYTES", 20_000)
     monkeypatch.setattr(page_module, "FIGURE_BYTES", 0)
     chapter = chapter_of(tmp_path, TOWNS[:100], drawn=True)
     write_report([chapter], tmp_path / "report.html")
     text = " ".join((tmp_path / "report.html").read_text().split())
-    assert sum(len(table.packed) for table in chapter.tables) <= 60_000
+    assert sum(len(table.packed) for table in chapter.tables) + chapter.pages.size <= 80_000
+    assert re.search("only the first [1-9]\\d of 100 regions have a page", text)
     cut = re.findall(r"only the first [\d,]+ of 5,000 rows. .*?tables/(\w+).csv", text)
     assert cut == ["observations", "detrended"]
     assert "it leaves out 2 figures of single regions" in text
@@ -60,20 +61,6 @@ def page(tmp_path_factory):
     ]
     write_report(chapters, folder / "report.html")
     return folder / "report.html"
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.close()
-
-
-@pytest.fixture
-def browser(chromium, page):
-    chromium.open(page)
-    yield chromium
-    assert chromium.seen("Runtime.exceptionThrown") + chromium.seen("Log.entryAdded") == []
 
 
 def block(table, study="odd"):
@@ -96,8 +83,7 @@ def enter(browser, element, value, event):
 
 @pytest.mark.slow
 class TestInChromium:
-    def test_it_opens_with_the_rates_and_fetches_nothing(self, browser, page):
-        assert browser.value(f"{block(RATES)}.getBoundingClientRect().bottom") < 900
+    def test_it_fetches_nothing(self, browser, page):
         assert SIMULATED_NOTICE in browser.value(f"{block(RATES)}.innerText")
         requested = [sent["request"]["url"] for sent in browser.seen("Network.requestWillBeSent")]
         assert [url for url in requested if not url.startswith("data:")] == [page.as_uri()]
@@ -108,7 +94,7 @@ class TestInChromium:
         assert cells(browser, RATES)[0].tolist() == AWKWARD_NAMES
         browser.act(f"{block(RATES)}.querySelector('th button').click()")
         assert cells(browser, RATES)[0].tolist() == sorted(AWKWARD_NAMES)
-        assert browser.value("document.querySelectorAll('td *, h1 *, option *').length") == 0
+        assert browser.value("document.querySelectorAll('td :not(a), h1 *, option *').length") == 0
 
     def test_numbers_sort_as_numbers(self, browser):
         browser.act(
@@ -119,7 +105,7 @@ class TestInChromium:
 
     def test_the_picker_narrows_tables_and_figures(self, browser):
         enter(browser, "document.querySelector('.picker select')", "r1", "change")
-        assert cells(browser, RATES)[0].tolist() == ["<b>"]
+        assert cells(browser, "rates")[0].unique().tolist() == ["<b>"]
         assert cells(browser, "inventory")[0].tolist() == ["r1"]
         assert cells(browser, "pairs")[0].tolist() == ["=1+1", "<b>"]
         shown = "[...document.images].filter(image => image.checkVisibility()).map(i => i.alt)"
@@ -144,7 +130,8 @@ class TestInChromium:
 
     def test_every_link_within_the_page_leads_somewhere(self, browser):
         links = "[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.getAttribute('href'))"
-        assert browser.value(f"{links}.filter(to => !document.getElementById(to.slice(1)))") == []
+        lost = browser.value(f"{links}.filter(to => !document.getElementById(to.slice(1)))")
+        assert [to for to in lost if not re.fullmatch(r"#[^/]+/region/r\d+(/cover)?", to)] == []
 
     def test_nothing_is_wider_than_a_phone(self, browser, page):
         browser.open(page, width=360, height=740)

@@ -20,6 +20,7 @@ FLAGS = [
     "--disable-sync",
     "--remote-debugging-pipe",
 ]
+KEY_CODES = {"Tab": 9, "Enter": 13, "ArrowLeft": 37, "ArrowRight": 39, "ArrowDown": 40}
 PATIENCE_SECONDS = 120
 SETTLED = """new Promise((done) => {
   const check = () => document.querySelector("[aria-busy]") ? setTimeout(check, 10) : done();
@@ -56,6 +57,45 @@ class Browser:
         self.call("Page.navigate", url=page.as_uri())
         while not self.seen("Page.loadEventFired"):
             self.events.append(self._receive())
+        self.act("")
+
+    def centre(self, selector):
+        """Of the first visible element that fits, once it is on the screen."""
+        return self.value(f"""{{
+            const found = [...document.querySelectorAll({json.dumps(selector)})]
+                .find((element) => element.checkVisibility());
+            found.scrollIntoView({{ block: "nearest" }});
+            const box = found.getBoundingClientRect();
+            new Promise((done) => requestAnimationFrame(
+                () => done({{ x: box.x + box.width / 2, y: box.y + box.height / 2 }})));
+        }}""")
+
+    def hover(self, selector):
+        place = self.centre(selector)
+        self.call("Input.dispatchMouseEvent", type="mouseMoved", **place)
+        self.act("")
+        return place
+
+    def click(self, selector):
+        place = self.hover(selector)
+        for kind in ("mousePressed", "mouseReleased"):
+            self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1, **place)
+        self.act("")
+
+    def press(self, *keys):
+        """Each a character, or the name of a key such as `Enter`."""
+        for key in keys:
+            typed = {"text": key} if len(key) == 1 else {"windowsVirtualKeyCode": KEY_CODES[key]}
+            typed |= {"text": "\r"} if key == "Enter" else {}
+            self.call("Input.dispatchKeyEvent", type="keyDown", key=key, **typed)
+            self.call("Input.dispatchKeyEvent", type="keyUp", key=key)
+        self.act("")
+
+    def text(self, selector="body"):
+        """What the visible elements that fit show, with single spaces."""
+        found = f"[...document.querySelectorAll({json.dumps(selector)})]"
+        shown = self.value(f"{found}.filter(e => e.checkVisibility()).map(e => e.innerText)")
+        return " ".join(" ".join(shown).split())
 
     def value(self, expression):
         reply = self.call(

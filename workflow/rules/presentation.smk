@@ -32,7 +32,7 @@ rule export_tables:
         mem_mb=1500,
         runtime=15,
     params:
-        settings=plan.settings("title", "contracts", "uncertainty"),
+        settings=plan.settings(*presented.EXPLAINED),
         code=code_digest("export_tables"),
     script:
         "../../scripts/export_tables.py"
@@ -70,6 +70,7 @@ rule write_report:
     input:
         tables=presented.every_table(plan),
         figures=expand("results/{study}/figures", study=plan.studies),
+        boundaries=presented.every_boundaries_file(plan),
     output:
         page=report("results/report.html", caption="../report/page.rst", category="Report"),
     log:
@@ -79,7 +80,7 @@ rule write_report:
         mem_mb=2000,
         runtime=15,
     params:
-        settings=presented.settings_of_every_study(plan, "title", "contracts", "uncertainty"),
+        settings=presented.settings_of_every_study(plan),
         code=code_digest("write_report"),
     script:
         "../../scripts/write_report.py"

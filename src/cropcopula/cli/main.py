@@ -91,8 +91,33 @@ def _parser() -> argparse.ArgumentParser:
         help="all else after FOLDER goes to Snakemake: --cores 2, -n, a target, or -p for each job",
     )
 
+    explain = command(
+        "explain",
+        "follow a region's rate back to its raw rows",
+        "folder",
+        "a run's folder or its results",
+    )
+    explain.add_argument("study", metavar="STUDY", help="its name in the config")
+    explain.add_argument(
+        "region", metavar="REGION", nargs="?", help="a name or id; not needed if there is only one"
+    )
+    explain.add_argument("--contract", metavar="NAME", help="only this contract (each in turn)")
+    explain.add_argument(
+        "--coverage", type=_share, metavar="LEVEL", help="such as 0.7 or 70%% (the highest priced)"
+    )
+    explain.add_argument("--full", action="store_true", help="every year, not only the worst")
+
     show = command("show", "print a table with its provenance", "file", "a Parquet file of a run")
     show.add_argument("--rows", type=_count, default=20, help="rows to print; 0 for all (20)")
+    show.add_argument(
+        "--where",
+        "--filter",
+        action="append",
+        default=[],
+        metavar="TEST",
+        help="only rows that pass, such as region=Story, model=burn,recommended or "
+        "'pure_rate>5%%'; repeat it for several tests",
+    )
 
     diff = command("diff", "say what changed between two runs", "old", "the earlier run's folder")
     diff.add_argument("new", type=Path, metavar="NEW", help="the later run's folder")
@@ -121,3 +146,13 @@ def _count(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} should be a whole number, 0 or more")
     return int(text)
+
+
+def _share(text: str) -> float:
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = 0
+    if not share > 0:
+        raise argparse.ArgumentTypeError(f"{text!r} should be a share, such as 0.7 or 70%")
+    return share

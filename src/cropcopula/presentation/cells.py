@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.artifacts.definition import SERIES_UNIT, Column
+from cropcopula.presentation.blockers import BLOCKED_BY
 from cropcopula.presentation.number_format import column_format, parameters_in_words
 from cropcopula.presentation.results import REGION_COLUMNS, SIMULATED_NOTICE, StudyResults
 from cropcopula.presentation.sheet import Sheet
+from cropcopula.status import OK
 
 PROSE_LENGTH = 36
 NOTE_LETTERS = "abcdefghijkl"
@@ -39,6 +41,14 @@ class Cells:
         return self.column.name in MARKS
 
     @property
+    def is_region(self) -> bool:
+        return self.column.name in REGION_COLUMNS
+
+    @property
+    def is_blocker(self) -> bool:
+        return self.column == BLOCKED_BY
+
+    @property
     def is_prose(self) -> bool:
         return not self.is_number and max(map(len, self.texts), default=0) > PROSE_LENGTH
 
@@ -65,8 +75,8 @@ def print_sheet(sheet: Sheet, results: StudyResults) -> PrintedSheet:
         constant = []
     notes = [SIMULATED_NOTICE] if results.simulated else []
     if constant:
-        values = "; ".join(f"{cells.heading} = {cells.texts[0]}" for cells in constant)
-        notes.append(f"In every row: {values.rstrip('.')}.")
+        said = [f"{c.heading} = {c.texts[0]}" for c in constant if c.texts[0] != OK]
+        notes += [f"In every row: {'; '.join(said).rstrip('.')}."] * bool(said)
     if results.units and any(SERIES_UNIT in cells.column.unit for cells in filled):
         units = "; ".join(f"{series} in {unit}" for series, unit in results.units.items())
         notes.append(f"Units: {units}.")
@@ -82,6 +92,8 @@ def print_sheet(sheet: Sheet, results: StudyResults) -> PrintedSheet:
 def _redundant_columns(sheet: Sheet) -> set[str]:
     names = {column.name for column in sheet.columns}
     redundant = {end for ends in sheet.intervals.values() for end in ends}
+    # A list of numbers in each cell is for programs to read.
+    redundant |= {column.name for column in sheet.columns if column.kind == "numbers"}
     if "region" in names and not sheet.shows_ids:
         redundant.add("name")
     if {"region_x", "region_y"} <= names and sheet.rows["region_x"].equals(sheet.rows["region_y"]):
@@ -108,7 +120,7 @@ def _footnoted(cells: Cells) -> tuple[Cells, list[str]]:
 
 
 def _can_be_a_note(column: Column) -> bool:
-    return column.kind in ("text", "flag") and column.name not in REGION_COLUMNS
+    return column.kind in ("text", "flag") and column.name not in (*REGION_COLUMNS, BLOCKED_BY.name)
 
 
 def _cells(sheet: Sheet, column: Column, results: StudyResults) -> Cells:

@@ -86,6 +86,7 @@ def _grid(name: str, contract: str, rates: pd.DataFrame, results: StudyResults) 
         grid,
         ("premiums",),
         intervals,
+        contract,
     )
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cropcopula.arrays import Floats
 from cropcopula.artifacts.definition import FRACTION, Column
@@ -49,3 +50,31 @@ def _fixed(value: float, decimals: int) -> str:
     loses_digits = 0 < abs(value) < 10.0**-decimals or abs(value) >= 1e12
     text = f"{value:.3g}" if loses_digits else f"{value + 0.0:,.{decimals}f}"
     return text.replace("-", "−").replace("inf", "∞")
+
+
+def amounts(values: ArrayLike) -> list[str]:
+    """About four digits, with the same decimals for all. A null is blank."""
+    values = np.asarray(values, dtype=float)
+    sizes = np.sort(np.abs(values[np.isfinite(values) & (values != 0)]))
+    decimals = 0
+    if (sizes % 1).any():
+        decimals = min(max(3 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 8)
+        # Data that was recorded to one decimal gains no second.
+        while decimals and np.allclose(sizes, sizes.round(decimals - 1), rtol=1e-12, atol=0):
+            decimals -= 1
+    return ["" if math.isnan(v) else _fixed(v, decimals) for v in values.tolist()]
+
+
+def amount(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return _fixed(value, 0) if abs(value) >= 1000 else f"{value + 0.0:.4g}".replace("-", "−")
+
+
+def percents(shares: ArrayLike) -> list[str]:
+    return ["" if math.isnan(s) else percent(s) for s in np.asarray(shares, dtype=float).tolist()]
+
+
+def span(low: float, high: float) -> str:
+    """`1.60% to 4.76%`, or one share where both print alike."""
+    return " to ".join(dict.fromkeys(filter(None, percents([low, high]))))

@@ -9,9 +9,11 @@ import pandas as pd
 from cropcopula.artifacts.parquet import read_definition, read_provenance
 from cropcopula.artifacts.stored_tables import StoredTables
 from cropcopula.cautions.stage import caution_study
+from cropcopula.cautions.tables import BLOCKER
 from cropcopula.config.study import Study
 from cropcopula.config.subset import defaults_as_unwritten
 from cropcopula.presentation.escaping import one_line
+from cropcopula.words import level
 
 REGION_COLUMNS = ("region", "region_x", "region_y", "region_a", "region_b")
 SIMULATED_NOTICE = "Simulated data: these are not real results."
@@ -47,6 +49,39 @@ class StudyResults:
         return caution_study(defaults_as_unwritten(self.study), self._tables)
 
     @cached_property
+    def blockers(self) -> pd.DataFrame:
+        return self.cautions[self.cautions["severity"] == BLOCKER]
+
+    @cached_property
+    def term_sheet(self) -> dict[str, pd.DataFrame]:
+        """`terms` and `payouts`. For results of the first release they are worked out now."""
+        if "terms" in self.paths:
+            return {table: self[table] for table in ("terms", "payouts")}
+        from cropcopula.rating.term_sheet import term_tables
+
+        study = self.study.model_copy(deep=True)
+        for contract in study.contracts.values():
+            # That release recorded a cap for every revenue, but applied it only to these.
+            if not getattr(contract, "harvest_price", True):
+                object.__setattr__(contract, "price_cap", None)
+        return term_tables(study, self["trends"], self["detrended"])
+
+    @property
+    def period(self) -> str:
+        return "month" if self.study.frequency == "monthly" else "year"
+
+    @property
+    def interval_name(self) -> str:
+        uncertainty = self.study.uncertainty
+        return f"{level(uncertainty.level)} interval" if uncertainty else "interval"
+
+    @cached_property
+    def shared_series(self) -> set[str]:
+        """Those that have no region, and so serve them all."""
+        inventory = self["inventory"]
+        return set(inventory.loc[inventory["region"].isna(), "series"])
+
+    @cached_property
     def simulated(self) -> bool:
         return any(record.simulated for record in self.provenance.values())
 
@@ -79,3 +114,7 @@ class StudyResults:
 
     def with_unit(self, series: str) -> str:
         return f"{series} ({self.units.get(series, 'unit not stated')})"
+
+    def titled(self, series: str) -> str:
+        """With its unit, where it has one."""
+        return self.with_unit(series) if series in self.units else series

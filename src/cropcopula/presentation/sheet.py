@@ -1,6 +1,6 @@
 """A table as it is presented: an artifact as it stands, or a view made from artifacts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -21,6 +21,12 @@ class Sheet:
     """The artifacts that its numbers are in."""
     intervals: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For a column, the two columns that are printed with it as its interval."""
+    contract: str = ""
+    """The one contract that it is about, where it has no such column."""
+    warning: str = ""
+    """What must be read before its numbers."""
+    formulas: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For a column of the workbook, each cell's formula; empty where it is a plain value."""
 
     @property
     def shows_ids(self) -> bool:

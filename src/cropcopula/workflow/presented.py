@@ -2,11 +2,16 @@
 
 import json
 from collections.abc import Callable
+from types import SimpleNamespace
 
+from cropcopula.config.study import Study
 from cropcopula.config.subset import pick
 from cropcopula.presentation.figures.captions import CAPTIONS
 from cropcopula.workflow.job_paths import as_inputs
 from cropcopula.workflow.plan import Plan, Wildcards
+
+# A region's page and the workbook put the whole study into words.
+EXPLAINED = [key for key in Study.model_fields if key not in ("figures", "shards")]
 
 
 def study_tables(plan: Plan) -> Callable[[Wildcards], list[str]]:
@@ -27,10 +32,14 @@ def boundaries_file(plan: Plan) -> Callable[[Wildcards], list[str]]:
     return of_study
 
 
-def settings_of_every_study(plan: Plan, *keys: str) -> Callable[[Wildcards], str]:
-    return lambda wildcards: json.dumps(
-        {name: pick(study, keys) for name, study in plan.studies.items()}
-    )
+def every_boundaries_file(plan: Plan) -> list[str]:
+    of_study = boundaries_file(plan)
+    return [path for name in plan.studies for path in of_study(SimpleNamespace(study=name))]
+
+
+def settings_of_every_study(plan: Plan) -> Callable[[Wildcards], str]:
+    studies = {name: pick(study, EXPLAINED) for name, study in plan.studies.items()}
+    return lambda wildcards: json.dumps({"data_dir": str(plan.data_dir), "studies": studies})
 
 
 def figure_captions() -> dict[str, str]:

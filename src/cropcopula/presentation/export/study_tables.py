@@ -1,13 +1,16 @@
 """Which sheets a study exports, and where."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from cropcopula.presentation.answer import answer_sheets
+from cropcopula.presentation.blockers import with_blockers
+from cropcopula.presentation.export.live_sheets import live_sheets
 from cropcopula.presentation.export.text_tables import write_text_tables
 from cropcopula.presentation.export.workbook import write_workbook
 from cropcopula.presentation.folders import written_whole_folder
 from cropcopula.presentation.results import StudyResults
-from cropcopula.presentation.sheet import artifact_sheet, cautions_sheet
+from cropcopula.presentation.sheet import Sheet, artifact_sheet, cautions_sheet
 from cropcopula.presentation.summaries import summary_sheets
 
 # What an actuary works from. The fits and tests behind them are in `tables/`.
@@ -28,11 +31,16 @@ WORKBOOK_TABLES = (
 
 
 def export_study(results: StudyResults, folder: Path, workbook: Path) -> None:
-    views = [*answer_sheets(results), *summary_sheets(results), cautions_sheet(results)]
-    artifacts = {
-        table: artifact_sheet(results, table) for table in results.paths if table != "cautions"
-    }
+    def guarded(sheets: Iterable[Sheet]) -> list[Sheet]:
+        return [with_blockers(sheet, results.blockers) for sheet in sheets]
+
+    answers, summaries = guarded(answer_sheets(results)), guarded(summary_sheets(results))
+    views = [*answers, *summaries, cautions_sheet(results)]
+    artifacts = guarded(artifact_sheet(results, t) for t in results.paths if t != "cautions")
     with written_whole_folder(folder) as partial:
-        write_text_tables([*views, *artifacts.values()], results, partial)
-    tabs = [artifacts[table] for table in WORKBOOK_TABLES if table in results]
-    write_workbook([*views, *tabs], results, workbook)
+        write_text_tables([*views, *artifacts], results, partial)
+    by_name = {sheet.name: sheet for sheet in artifacts}
+    tabs = [by_name[table] for table in WORKBOOK_TABLES if table in results]
+    write_workbook(
+        [*answers, *live_sheets(results), *views[len(answers) :], *tabs], results, workbook
+    )

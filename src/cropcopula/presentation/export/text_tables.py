@@ -21,7 +21,7 @@ def write_text_tables(sheets: Iterable[Sheet], results: StudyResults, folder: Pa
         printed = print_sheet(sheet, results)
         notes = [*printed.notes, *_whereabouts(sheet)]
         for suffix, render in (("md", markdown_table), ("tex", latex_table)):
-            table = render(sheet.caption, printed, " ".join(notes))
+            table = render(f"{sheet.warning} {sheet.caption}".strip(), printed, " ".join(notes))
             (folder / f"{sheet.name}.{suffix}").write_text(table, encoding="utf-8")
 
 
@@ -32,6 +32,8 @@ def write_csv(sheet: Sheet, results: StudyResults, path: Path) -> None:
         rows[name] = rows[name].map(guarded)
     for name in (column.name for column in columns if column.kind == "integer"):
         rows[name] = rows[name].astype("Int64")
+    for name in (column.name for column in columns if column.kind == "numbers"):
+        rows[name] = rows[name].map(lambda cell: " ".join(map(repr, cell.tolist())), "ignore")
     header = [csv_text(name) for name in rows.columns]
     rows.to_csv(path, index=False, header=header, lineterminator="\n")
 

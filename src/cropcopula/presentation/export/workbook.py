@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from cropcopula.artifacts.definition import Column
 from cropcopula.artifacts.files import written_whole
+from cropcopula.presentation.blockers import BLOCKED_BY
 from cropcopula.presentation.export.plain_rows import plain_rows
 from cropcopula.presentation.number_format import is_share
 from cropcopula.presentation.results import SIMULATED_NOTICE, StudyResults
@@ -21,6 +22,7 @@ MOST_ROWS = 100_000
 HEADER_ROW = 2
 LONGEST_TAB = 31
 WIDEST_COLUMN = 70
+ALARM, INPUT = "#B3261E", "#0000FF"
 # A fixed date, so that the same results give the same bytes.
 CREATED = datetime(2000, 1, 1)
 
@@ -34,14 +36,15 @@ def write_workbook(sheets: Sequence[Sheet], results: StudyResults, path: Path) -
         for sheet in sheets:
             columns, rows = plain_rows(sheet, results)
             tab = book.add_worksheet(_tab_name(sheet.name, book))
-            _write_titles(book, tab, sheet.caption, _notes(sheet, results))
-            _write_rows(book, tab, columns, rows.head(MOST_ROWS))
+            columns = [column for column in columns if column.kind != "numbers"]
+            _write_titles(book, tab, sheet.caption, _notes(sheet, results), bool(sheet.warning))
+            _write_rows(book, tab, columns, rows.head(MOST_ROWS), sheet.formulas)
             glossary += [(tab.name, c.name, c.meaning.replace("`", ""), c.unit) for c in columns]
         tab = book.add_worksheet("columns")
         _write_titles(book, tab, f"{results.title}: what each column means", "")
         headings = ["tab", "column", "meaning", "unit"]
         columns = [Column(heading, "text", "") for heading in headings]
-        _write_rows(book, tab, columns, pd.DataFrame(glossary, columns=headings))
+        _write_rows(book, tab, columns, pd.DataFrame(glossary, columns=headings), {})
     with written_whole(path) as partial:
         partial.write_bytes(contents.getvalue())
 
@@ -52,39 +55,61 @@ def _tab_name(name: str, book: Workbook) -> str:
 
 
 def _notes(sheet: Sheet, results: StudyResults) -> str:
-    notes = [SIMULATED_NOTICE] if results.simulated else []
+    notes = [sheet.warning] * bool(sheet.warning) + [SIMULATED_NOTICE] * results.simulated
     if len(sheet.rows) > MOST_ROWS:
         notes.append(f"Only the first {MOST_ROWS:,} of {len(sheet.rows):,} rows are here.")
     files = ", ".join(f"results/{results.name}/{table}.parquet" for table in sheet.sources)
     return " ".join([*notes, f"Source: {files}."])
 
 
-def _write_titles(book: Workbook, tab: Worksheet, caption: str, notes: str) -> None:
+def _write_titles(
+    book: Workbook, tab: Worksheet, caption: str, notes: str, is_blocked: bool = False
+) -> None:
     tab.write_string(0, 0, caption, book.add_format({"bold": True}))
-    tab.write_string(1, 0, notes, book.add_format({"italic": True}))
+    look = {"bold": True, "font_color": ALARM} if is_blocked else {"italic": True}
+    tab.write_string(1, 0, notes, book.add_format(look))
+    if is_blocked:
+        tab.set_tab_color(ALARM)
 
 
-def _write_rows(book: Workbook, tab: Worksheet, columns: list[Column], rows: pd.DataFrame) -> None:
+def _write_rows(
+    book: Workbook,
+    tab: Worksheet,
+    columns: list[Column],
+    rows: pd.DataFrame,
+    formulas: Mapping[str, Sequence[str]],
+) -> None:
+    """In a column that may hold formulas, the plain numbers are inputs, and are blue."""
     heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF2"})
     for position, column in enumerate(columns):
-        values = rows[column.name].tolist()
+        values, live = rows[column.name].tolist(), formulas.get(column.name)
         lengths = [len(value) for value in values if isinstance(value, str)]
         width = min(max([len(column.name) + 2, 9, *lengths]) + 2, WIDEST_COLUMN)
-        tab.set_column(position, position, width, book.add_format(_number_format(column)))
+        look = _number_format(column)
+        tab.set_column(position, position, width, book.add_format(look))
+        given = None if live is None else book.add_format(look | {"font_color": INPUT})
         tab.write_string(HEADER_ROW, position, column.name, heading)
-        for row, value in enumerate(values, HEADER_ROW + 1):
+        for at, value in enumerate(values):
+            row = HEADER_ROW + 1 + at
+            if live and live[at]:
+                # With its result, for readers that do not calculate.
+                tab.write_formula(row, position, live[at], None, value)
             # Never `write`, which would turn text such as =1+1 into a formula.
-            if isinstance(value, bool):
+            elif isinstance(value, bool):
                 tab.write_boolean(row, position, value)
             elif isinstance(value, str) or value in (math.inf, -math.inf):
                 tab.write_string(row, position, str(value))
             elif not pd.isna(value):
-                tab.write_number(row, position, value)
+                tab.write_number(row, position, value, given)
     tab.freeze_panes(HEADER_ROW + 1, 0)
-    tab.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(columns) - 1)
+    # Sorting would part formulas from the rows that they name.
+    if not formulas:
+        tab.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(columns) - 1)
 
 
 def _number_format(column: Column) -> dict[str, str]:
+    if column == BLOCKED_BY:
+        return {"num_format": "@", "font_color": ALARM}
     if column.kind == "text":
         return {"num_format": "@"}
     if is_share(column):

@@ -11,7 +11,7 @@ class Caption(NamedTuple):
 
 CAPTIONS = {
     "rate_map": Caption(
-        "answer", ("premiums",), "Darker is dearer. A grey region has no rate. North is up."
+        "premiums", ("premiums",), "Darker is dearer. A grey region has no rate. North is up."
     ),
     "coverage": Caption(
         "data",

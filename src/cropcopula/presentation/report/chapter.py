@@ -5,17 +5,32 @@ from pathlib import Path
 
 from cropcopula.artifacts.files import sha256
 from cropcopula.cautions.findings import findings_of
-from cropcopula.presentation.answer import answer_sheets, model_findings, rate_findings, scope
+from cropcopula.geography.boundaries import read_boundaries
+from cropcopula.names import fold
+from cropcopula.presentation.answer import answer_sheets, model_findings, scope
+from cropcopula.presentation.blockers import with_blockers
 from cropcopula.presentation.cells import print_sheet
+from cropcopula.presentation.explanation.region_rows import NULL
+from cropcopula.presentation.report.atlas import atlas
+from cropcopula.presentation.report.cards import cards_of, limits_of
 from cropcopula.presentation.report.embedded_figure import EmbeddedFigure, figures_in
 from cropcopula.presentation.report.embedded_table import EmbeddedTable
-from cropcopula.presentation.report.sections import FURTHER, SECTIONS, Section, section_of
+from cropcopula.presentation.report.packing import packed
+from cropcopula.presentation.report.region_pages import RegionPages
+from cropcopula.presentation.report.sections import (
+    FURTHER,
+    SECTIONS,
+    Section,
+    section_keyed,
+    section_of,
+)
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet, artifact_sheet, cautions_sheet
 from cropcopula.presentation.stage_findings import findings_in
 from cropcopula.presentation.summaries import summary_sheets
 
-ANSWER = "answer"
+# As long as the observations or longer, and what the region pages show region by region.
+LEFT_TO_REGION_PAGES = ("raw_rows",)
 
 
 @dataclass(frozen=True)
@@ -24,6 +39,7 @@ class FilledSection:
     tables: list[EmbeddedTable]
     figures: list[EmbeddedFigure]
     findings: list[str]
+    reading: str
 
     @property
     def leading_figures(self) -> list[EmbeddedFigure]:
@@ -34,15 +50,27 @@ class FilledSection:
 
 
 class Chapter:
-    def __init__(self, results: StudyResults, figures: Path) -> None:
+    def __init__(
+        self, results: StudyResults, figures: Path, boundaries: Path | None = None
+    ) -> None:
         self.results = results
         self.scope = scope(results)
-        self.rate_findings = list(rate_findings(results))
+        self.cards, self.limits = cards_of(results), limits_of(results)
+        labels = results.labels
+        self.regions = sorted(labels, key=lambda region: fold(labels[region])) or [NULL]
+        self.regions_title = "Rates by region" if "premiums" in results else "Selected models"
+        outlines = read_boundaries(boundaries, results.names) if boundaries and labels else {}
+        self.atlas = packed(atlas(results, self.regions, self.cards, outlines))
+        self.pages = RegionPages()
         self.model_findings = list(model_findings(results))
         self.cautions = findings_of(results.cautions)
         self.answer_tables = [self._embed(sheet) for sheet in answer_sheets(results)]
         self.cautions_table = self._embed(cautions_sheet(results))
-        tables = [table for table in results.paths if table in results and table != "cautions"]
+        tables = [
+            table
+            for table in results.paths
+            if table in results and table not in ("cautions", *LEFT_TO_REGION_PAGES)
+        ]
         artifacts = [artifact_sheet(results, table) for table in tables]
         self._evidence = [self._embed(sheet) for sheet in (*summary_sheets(results), *artifacts)]
         self.figures = figures_in(figures)
@@ -53,15 +81,6 @@ class Chapter:
     @property
     def tables(self) -> list[EmbeddedTable]:
         return [*self.answer_tables, self.cautions_table, *self._evidence]
-
-    @property
-    def answer_figures(self) -> list[EmbeddedFigure]:
-        return [figure for figure in self.figures if figure.caption.section == ANSWER]
-
-    @property
-    def regions(self) -> list[tuple[str, str]]:
-        """Id and label of each region, in the order of the labels."""
-        return sorted(self.results.labels.items(), key=lambda region: region[1].casefold())
 
     @property
     def raw_files(self) -> dict[str, str]:
@@ -76,17 +95,24 @@ class Chapter:
     def made_from(self, table: str) -> list[str]:
         inputs = self.results.provenance[table].inputs
         tables = [Path(path).name.split(".")[0] for path in inputs if self._is_result(path)]
-        return [name for name in dict.fromkeys(tables) if name in self.results]
+        return [
+            name
+            for name in dict.fromkeys(tables)
+            if name in self.results and name not in LEFT_TO_REGION_PAGES
+        ]
 
     def _is_result(self, path: str) -> bool:
         return path.startswith(f"results/{self.results.name}/")
 
     def _embed(self, sheet: Sheet) -> EmbeddedTable:
+        sheet = with_blockers(sheet, self.results.blockers)
         return EmbeddedTable(sheet, print_sheet(sheet, self.results))
 
     def _fill(self, section: Section) -> FilledSection:
         tables = [table for table in self._evidence if section_of(table.sheet.name) is section]
         tables.sort(key=lambda table: table.sheet.name not in section.open)
-        figures = [figure for figure in self.figures if figure.caption.section == section.key]
+        figures = [
+            figure for figure in self.figures if section_keyed(figure.caption.section) is section
+        ]
         found = [text for table in tables for text in findings_in(table.sheet.name, self.results)]
-        return FilledSection(section, tables, figures, found)
+        return FilledSection(section, tables, figures, found, section.reading_for(self.results))

@@ -28,8 +28,11 @@ def figures_in(folder: Path) -> list[EmbeddedFigure]:
     return [EmbeddedFigure(record, folder / f"{record.name}.png") for record in read_index(folder)]
 
 
-def leave_out_to_fit(figures: Sequence[EmbeddedFigure], budget: int) -> None:
-    """Every summary figure stays. Those of single regions stay while they fit `budget` bytes."""
+def leave_out_to_fit(figures: Sequence[EmbeddedFigure], budget: int) -> int:
+    """Every summary figure stays, and those of single regions while they fit. Gives their bytes."""
+    used = 0
     for figure in sorted(figures, key=lambda figure: bool(figure.record.regions)):
-        budget -= figure.png.stat().st_size * 4 // 3
-        figure.included = budget >= 0 or not figure.record.regions
+        size = figure.png.stat().st_size * 4 // 3
+        figure.included = used + size <= budget or not figure.record.regions
+        used += size * figure.included
+    return used

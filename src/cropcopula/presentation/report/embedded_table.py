@@ -1,15 +1,12 @@
 """A table's rows, packed into the page for its script to sort, filter and page through."""
 
-import base64
-import gzip
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cropcopula.presentation.cells import PrintedSheet
-from cropcopula.presentation.results import REGION_COLUMNS
+from cropcopula.presentation.report.packing import packed
 from cropcopula.presentation.sheet import Sheet
 
 # More rows than this would make sorting and filtering sluggish.
@@ -38,15 +35,9 @@ class EmbeddedTable:
         for cells in self.printed.columns:
             used, codes = np.unique(cells.codes[:rows], return_inverse=True)
             columns.append(
-                {
-                    "texts": [cells.texts[code] for code in used.tolist()],
-                    "codes": codes.tolist(),
-                    "isRegion": cells.column.name in REGION_COLUMNS,
-                }
+                {"texts": [cells.texts[code] for code in used.tolist()], "codes": codes.tolist()}
             )
-        as_json = json.dumps(columns, separators=(",", ":")).encode()
-        self.kept = rows
-        self.packed = base64.b64encode(gzip.compress(as_json, 4, mtime=0)).decode()
+        self.kept, self.packed = rows, packed(columns)
 
 
 def shrink_to_fit(tables: Sequence[EmbeddedTable], budget: int) -> None:

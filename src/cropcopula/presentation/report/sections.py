@@ -1,15 +1,17 @@
 """The sections of a study's report. Every table of every stage falls in exactly one."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from cropcopula.artifacts.definition import Table
 from cropcopula.backtest import tables as backtest
 from cropcopula.basis_risk import tables as basis_risk
 from cropcopula.copulas import tables as copulas
+from cropcopula.forecasts import tables as forecasts
 from cropcopula.gof import tables as gof
 from cropcopula.margins import tables as margins
 from cropcopula.portfolio import tables as portfolio
+from cropcopula.presentation.results import StudyResults
 from cropcopula.rating import tables as pricing
 from cropcopula.replication import tables as replication
 from cropcopula.series import tables as ingest
@@ -27,31 +29,60 @@ class Section:
     """Tables that are shown from the start."""
     stage: tuple[Table, ...] = ()
     """Its other tables, which are folded away, are those here that no section opens."""
+    notes: tuple[tuple[Callable[[StudyResults], object], str], ...] = ()
+    """More of the reading, each sentence after the test of whether it applies to a study."""
+
+    def reading_for(self, results: StudyResults) -> str:
+        return " ".join([self.reading, *(note for applies, note in self.notes if applies(results))])
+
+
+def _any(table: str, column: str, *values: str) -> Callable[[StudyResults], bool]:
+    return lambda results: table in results and bool(results[table][column].isin(values).any())
+
+
+def _other_than(table: str, column: str, value: str) -> Callable[[StudyResults], bool]:
+    return lambda results: table in results and bool((results[table][column] != value).any())
+
+
+def _has(table: str) -> Callable[[StudyResults], bool]:
+    return lambda results: table in results
 
 
 SECTIONS = (
     Section(
         "data",
         "Data",
-        "What was read for each series and region; a status other than ok is the reason for "
-        "leaving it out. Each row of the observations names its raw file and its rows there.",
+        "What was read for each series and region. Each row of the observations names its raw "
+        "file and its rows there.",
         ("inventory",),
         ingest.TABLES,
+        ((_other_than("inventory", "status", "ok"), "The status says why one was left out."),),
     ),
     Section(
         "quality",
         "Data quality",
-        "A count accounts for rows read, used and left out. A flag marks something to check "
-        "against the source: flagged values are used as they stand, never repaired.",
+        "A count accounts for rows read, used and left out.",
         ("data_quality",),
+        notes=(
+            (
+                _any("data_quality", "severity", "flag"),
+                "A flag marks something to check against the source.",
+            ),
+        ),
     ),
     Section(
         "trends",
         "Trends",
-        "Each series is restated at its rating year's level, so that an old bad year counts as "
-        "it would today. What remains should show no drift and no change of spread.",
+        "The series that the models are fitted to should show no drift and no change of spread.",
         ("trends",),
         (trends.DETRENDED, trends.SUMMARY),
+        (
+            (
+                _other_than("trends", "trend", "none"),
+                "One with a trend is restated at its rating year's level, so that an old bad year "
+                "counts as it would today.",
+            ),
+        ),
     ),
     Section(
         "diagnostics",
@@ -65,10 +96,15 @@ SECTIONS = (
     Section(
         "margins",
         "Margins",
-        "The distribution of each series on its own. Lower AICc, BIC, A* and W* are better. For "
-        "cover against low values, it is the fit of the left tail that sets the rate.",
+        "The distribution of each series on its own. Lower AICc, BIC, A* and W* are better.",
         ("margins",),
         margins.TABLES,
+        (
+            (
+                _has("premiums"),
+                "It is the fit of the tail in which the cover pays that sets the rate.",
+            ),
+        ),
     ),
     Section(
         "copulas",
@@ -82,19 +118,46 @@ SECTIONS = (
         "selection",
         "Model choice",
         "Why each pair got its copula, and its rivals: the families that the data cannot tell "
-        "from it. A goodness-of-fit p-value below 0.05 rejects a family; a larger one does not "
-        "show that the family is right.",
+        "from it.",
         ("selection", "gof"),
         (*copulas.TABLES, *gof.TABLES),
+        (
+            (
+                _has("gof"),
+                "A goodness-of-fit p-value below 0.05 rejects a family; a larger one does not show "
+                "that the family is right.",
+            ),
+        ),
     ),
     Section(
         "premiums",
         "Rates by model",
         "A pure rate is the discounted expected payout as a share of liability; the commercial "
-        "rate adds the loads. The burn rate is what the restated history would have paid. The "
-        "numerical error is that of the integration alone, not of the data.",
+        "rate adds the loads.",
         ("rates", "bands"),
         pricing.TABLES,
+        (
+            (
+                _any("premiums", "model", "burn"),
+                "The burn rate is what the restated history would have paid. The numerical error "
+                "is that of the integration alone, not of the data.",
+            ),
+        ),
+    ),
+    Section(
+        "terms",
+        "Terms and payouts",
+        "Each contract's terms in their own units, and what the restated history would have paid "
+        "under them. The workbook has both as formulas.",
+        ("terms", "payouts"),
+    ),
+    Section(
+        "forecasts",
+        "Forecasts",
+        "The recommended rate is priced from a forecast of each series. A good one is narrow, and "
+        "yet holds 9 values in 10 within its 90% band.",
+        ("forecasts",),
+        forecasts.TABLES,
     ),
     Section(
         "recommended",
@@ -143,9 +206,10 @@ SECTIONS = (
         "Replication",
         "Each number that the paper prints, beside the one computed here. It is reproduced when "
         "the gap is within the stated tolerance, and not comparable when the data or the years "
-        "are not the paper's. Simulated data never reproduces anything.",
+        "are not the paper's.",
         ("verdicts", "replication", "reading_summary", "implied_losses", "tail_estimates"),
         replication.TABLES,
+        ((lambda results: results.simulated, "Simulated data never reproduces anything."),),
     ),
 )
 FURTHER = Section("further", "Further tables", "Each caption says what its table holds.", ())
@@ -155,6 +219,10 @@ def section_of(table: str) -> Section:
     opening = (section for section in SECTIONS if table in section.open)
     holding = (section for section in SECTIONS if table in _names(section.stage))
     return next(opening, None) or next(holding, FURTHER)
+
+
+def section_keyed(key: str) -> Section:
+    return next((section for section in SECTIONS if section.key == key), FURTHER)
 
 
 def _names(tables: Iterable[Table]) -> list[str]:

@@ -2,21 +2,11 @@
 
 const MORE_ROWS = 100;
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-
-/* The number that a cell starts with, in the unit in which it is shown. */
-const numberIn = (text) => parseFloat(text.replace("−", "-").replace(/[,<]/g, ""));
-
 /* Each column is its distinct texts in ascending order, and each row's position among them. */
-async function unpack(base64) {
-  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).json();
-}
-
 class Table {
-  constructor(block) {
+  constructor(block, study) {
     this.block = block;
+    this.study = study;
     this.headings = [...block.querySelectorAll("th")];
     this.search = block.querySelector("input");
     this.more = block.querySelector(".paging button");
@@ -30,6 +20,7 @@ class Table {
     block.addEventListener("toggle", () => this.isStale && this.show(this.firstPage));
     this.headings.forEach((heading, column) =>
       heading.firstElementChild.addEventListener("click", () => this.sortBy(column)));
+    for (const row of block.querySelectorAll("tbody tr")) this.linkRegions(row);
   }
 
   pick(region) {
@@ -50,7 +41,7 @@ class Table {
     this.isStale = !this.block.open;
     if (this.isStale) return;
     this.block.setAttribute("aria-busy", "true");
-    this.unpacked ??= unpack(this.block.querySelector("script").textContent);
+    this.unpacked ??= unpack(this.block.querySelector("script"));
     this.columns = await this.unpacked;
 
     const words = folded(this.search?.value ?? "").replace(/\s*([<>=]+)\s*/g, "$1").split(/\s+/);
@@ -75,7 +66,7 @@ class Table {
 
   /* A row without a region, such as a price that serves them all, belongs to every region. */
   regionTests() {
-    const columns = this.columns.filter((column) => column.isRegion);
+    const columns = this.columns.filter((_, column) => this.headings[column].matches(".region"));
     if (!this.region || !columns.length) return [];
     const wanted = this.block.dataset.regionIds ? this.region.id : this.region.label;
     return [(row) => {
@@ -104,7 +95,16 @@ class Table {
       cell.className = this.headings[column].className;
       cell.textContent = texts[codes[row]];
     });
-    return element;
+    return this.linkRegions(element);
+  }
+
+  linkRegions(row) {
+    for (const cell of row.querySelectorAll(".region")) {
+      const region = this.study.positions.get(cell.textContent);
+      const href = region != null && this.study.link(region, this.block.dataset.contract);
+      if (href) cell.replaceChildren(html("a", { href }, cell.textContent));
+    }
+    return row;
   }
 
   summary(shown, matching, all) {

@@ -1,0 +1,115 @@
+"""The pieces of an explanation. Every value is text already, so it reads the same everywhere."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Tone = Literal["main", "pale", "quiet", "warm", "alarm", "ink"]
+
+
+@dataclass(frozen=True)
+class Headline:
+    items: list[tuple[str, str, str]]
+    """A label, a number, and a remark on it."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    items: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Alert:
+    severity: str
+    title: str
+    message: str
+    cure: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    caption: str
+    headings: list[str]
+    columns: list[list[str]]
+    numbers: list[bool]
+    marked: Sequence[int] = ()
+    full: bool = False
+    """A table of every year, which is folded away until it is asked for."""
+
+
+Columns = Mapping[str, list[str]]
+
+
+def grid(
+    caption: str,
+    labels: Columns,
+    numbers: Columns,
+    remarks: Columns | None = None,
+    marked: Sequence[int] = (),
+    full: bool = False,
+) -> Grid:
+    """Columns of text, then of numbers, then of text again. Empty ones are dropped."""
+    kept = [
+        (heading, texts, group is numbers)
+        for group in (labels, numbers, remarks or {})
+        for heading, texts in group.items()
+        if any(texts)
+    ]
+    headings, columns, are_numbers = map(list, zip(*kept, strict=True))
+    return Grid(caption, headings, columns, are_numbers, marked, full)
+
+
+@dataclass(frozen=True)
+class Mark:
+    name: str
+    shape: Literal["line", "dashes", "points", "bars"]
+    tone: Tone
+    x: list[str]
+    y: list[str]
+    labels: list[str] = field(default_factory=list)
+    """What each point is, such as its year."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    marks: list[Mark]
+    x_title: str = ""
+    levels: Sequence[tuple[str, str]] = ()
+    """Named heights that are ruled across it."""
+    over_time: bool = False
+    from_zero: bool = False
+    short: bool = False
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """A row for each rate, with its interval."""
+
+    title: str
+    labels: list[str]
+    values: list[str]
+    lower: list[str]
+    upper: list[str]
+    tones: list[Tone]
+    interval: str
+
+
+Block = str | Headline | Facts | Alert | Grid | Plot | Ranges
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    blocks: list[Block]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    contract: str
+    """Empty in a study without contracts."""
+    title: str
+    subtitle: str
+    notices: list[str]
+    sections: list[Section]

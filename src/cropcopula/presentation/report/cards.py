@@ -1,0 +1,166 @@
+"""The report's first screen: what is insured, at what rate, how sure, and what blocks it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cropcopula.cautions.findings import Reported, findings_of, tally, touching
+from cropcopula.cautions.tables import BLOCKER, NOTE
+from cropcopula.contracts.index import IndexContract
+from cropcopula.contracts.payout import GuaranteeContract
+from cropcopula.presentation.answer import model_findings
+from cropcopula.presentation.blockers import blocked_by
+from cropcopula.presentation.contract_words import farmer_share_in_words, what_is_insured
+from cropcopula.presentation.headline_rates import headline_rates
+from cropcopula.presentation.number_format import span
+from cropcopula.presentation.results import StudyResults
+from cropcopula.rating.quoted import KEYS
+from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.words import counted, level, out_of, percent
+
+# With more regions than this, the ends of the range say less than its middle.
+MOST_IN_A_RANGE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    """One contract at one coverage level, or the fits of a study without contracts."""
+
+    contract: str
+    level: float | None
+    is_top: bool
+    blockers: list[Reported]
+    status: str
+    wary: str
+    """The count of its cautions, in words."""
+    label: str
+    rate: str
+    spread: str
+    facts: list[tuple[str, str]]
+
+    @property
+    def coverage(self) -> str:
+        return level(self.level) if self.level else ""
+
+
+def cards_of(results: StudyResults) -> list[Card]:
+    if "premiums" not in results:
+        return [_fits_card(results)]
+    cards = []
+    for name, rates in headline_rates(results).groupby("contract", sort=False):
+        cautions = touching(results.cautions, str(name))
+        blockers = findings_of(cautions[cautions["severity"] == BLOCKER])
+        status = _status(results, str(name), rates["region"].unique().tolist())
+        wary = tally(cautions[cautions["severity"] != NOTE])
+        for _, rows in rates.groupby("coverage", dropna=False):
+            at = None if rows["coverage"].isna().all() else float(rows["coverage"].iloc[0])
+            is_top = at is None or at == rates["coverage"].max()
+            contract = results.study.contracts[str(name)].within(results.study)
+            facts = [("What is insured", what_is_insured(contract, at, results))]
+            if len(priced := rows.dropna(subset="pure_rate")):
+                commercial = span(*priced["commercial_rate"].agg(["min", "max"]))
+                cost = f"With the loads, {commercial}. {farmer_share_in_words(contract)}"
+                facts += [
+                    ("How sure", " ".join(_sureness(results, priced))),
+                    ("Commercial rate", cost),
+                ]
+            cards.append(
+                Card(
+                    str(name), at, is_top, blockers, status, wary, *_rate(results, rows, at), facts
+                )
+            )
+    return cards
+
+
+def limits_of(results: StudyResults) -> list[str]:
+    """What no check can find, for the kinds of contract that the study has."""
+    contracts = results.study.contracts.values()
+    notes = []
+    if any(isinstance(contract, GuaranteeContract) for contract in contracts):
+        notes.append(
+            "A region's yield varies less than a farm's, so its rate understates a farm's risk."
+        )
+    if any(isinstance(contract, IndexContract) for contract in contracts):
+        notes.append("An index pays on the weather, and a harvest can fail without it paying.")
+    return [" ".join([*notes, "These are estimates for study, not filed rates."])] * bool(contracts)
+
+
+def _status(results: StudyResults, contract: str, regions: list[object]) -> str:
+    titles = blocked_by(results.blockers)
+    blocked = sum(bool(titles(contract, region)) for region in regions)
+    these = "this rate" if len(regions) == 1 else "these rates"
+    if 0 < blocked < len(regions):
+        return f"Do not use the rates of {out_of(blocked, len(regions), 'region')}."
+    return f"Do not use {these}." if blocked else f"Nothing blocks {these}."
+
+
+def _rate(results: StudyResults, rows: pd.DataFrame, at: float | None) -> tuple[str, str, str]:
+    """What the big number is, the number, and the line below it."""
+    priced = rows.dropna(subset="pure_rate").sort_values("pure_rate")
+    kind = "Recommended pure rate" if (priced["basis"] == RECOMMENDED).any() else "Pure rate"
+    label = kind + (f" at {level(at)} coverage" if at else "")
+    if priced.empty:
+        return label, "No rate", f"{rows['status'].iloc[0]}."
+    rates, (low, high) = priced["pure_rate"], map(results.label, priced["region"].iloc[[0, -1]])
+    missing = len(rows) - len(priced)
+    rest = f" {counted(missing, 'region')} with no rate." * bool(missing)
+    if len(priced) == 1:
+        place = f", in {low}" if results.names else ""
+        return label, percent(rates.iloc[0]), f"of the liability{place}.{rest}"
+    if len(priced) <= MOST_IN_A_RANGE:
+        ends = f"of the liability: lowest in {low}, highest in {high}."
+        return label, span(rates.min(), rates.max()), ends + rest
+    ends = f"from {percent(rates.min())} in {low} to {percent(rates.max())} in {high}."
+    return f"{label}, median region", percent(rates.median()), f"of the liability; {ends}{rest}"
+
+
+def _sureness(results: StudyResults, priced: pd.DataFrame) -> Iterator[str]:
+    bounded = priced.dropna(subset=["lower", "upper"])
+    rows = (bounded if len(bounded) else priced).sort_values("pure_rate")
+    middle = rows.iloc[len(rows) // 2]
+    whose = (
+        "The"
+        if len(priced) == 1
+        else f"For {results.label(middle['region'])}, at {percent(middle['pure_rate'])}, the"
+    )
+    if len(bounded):
+        yield f"{whose} {results.interval_name} is {span(middle['lower'], middle['upper'])}."
+    else:
+        own = rows.iloc[[len(rows) // 2]][KEYS].merge(results["premiums"])["pure_rate"]
+        if own.count() > 1:
+            yield f"{whose} models give {span(own.min(), own.max())}."
+        yield "No interval was computed: `uncertainty` adds one."
+    if "backtest_scores" in results:
+        yield from _backtest(results["backtest_scores"], middle)
+
+
+def _backtest(scores: pd.DataFrame, quote: pd.Series) -> Iterator[str]:
+    model = RECOMMENDED if quote["basis"] == RECOMMENDED else "selected"
+    own = scores[(scores["contract"] == quote["contract"]) & (scores["model"] == model)]
+    own = own[own["coverage"].isna() | (own["coverage"] == quote["coverage"])]
+    for _, score in own.dropna(subset="loss_ratio").iterrows():
+        verdict = score.get("verdict")
+        yield (
+            f"Backtested on {counted(int(score['years']), 'year')}, payouts were "
+            f"{score['loss_ratio']:.2f} times the premiums"
+            + (f": {verdict}." if isinstance(verdict, str) else ".")
+        )
+
+
+def _fits_card(results: StudyResults) -> Card:
+    blockers = findings_of(results.blockers)
+    status = "Do not use these fits." if blockers else "Nothing blocks these fits."
+    wary = tally(results.cautions[results.cautions["severity"] != NOTE])
+    found = [
+        (head, text) for head, _, text in (line.partition(": ") for line in model_findings(results))
+    ]
+    facts = [*found, ("What is insured", "Nothing: add `contracts` to the study to get rates.")]
+    size = (
+        counted(len(results["pairs"]), "pair")
+        if "pairs" in results
+        else counted(len(results["inventory"]), "series")
+    )
+    return Card(
+        "", None, True, blockers, status, wary, "Fitted, with no contract priced", size, "", facts
+    )
