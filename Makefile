@@ -1,6 +1,9 @@
 # `make` builds .venv from pinned versions and runs the default studies.
 PYTHON ?= python3
+# More options for Snakemake, such as -p to print each job.
+OPTIONS ?=
 STUDIES ?= $(notdir $(patsubst %/config.yaml,%,$(wildcard studies/*/config.yaml)))
+BENCHMARKS ?= $(basename $(notdir $(wildcard benchmarks/[a-z]*.py)))
 # With DATA, the studies read their files from that folder and download nothing.
 DATA_OPTIONS = $(if $(DATA),--config "data_dir=$(abspath $(DATA))" offline=true)
 
@@ -11,7 +14,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .PHONY: all test test-slow lint studies benchmark reference pictures pins
 
 all: $(READY)
-	$(BIN)/snakemake --cores all
+	@$(BIN)/snakemake --cores all $(OPTIONS)
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed: make PYTHON=...')"
@@ -30,18 +33,18 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint
+	$(BIN)/pytest -q tests/workflow/test_rules.py -k lint
 
 studies: $(READY)
 	@failed=; for study in $(STUDIES); do \
 		echo "== $$study"; \
-		$(BIN)/snakemake --cores all --directory studies/$$study $(DATA_OPTIONS) \
+		$(BIN)/snakemake --cores all --directory studies/$$study $(OPTIONS) $(DATA_OPTIONS) \
 			|| failed="$$failed $$study"; \
 	done; \
 	test -z "$$failed" || { echo "These studies failed:$$failed" >&2; exit 1; }
 
 benchmark: $(READY)
-	@set -e; for script in benchmarks/[a-z]*.py; do \
+	@set -e; for script in $(BENCHMARKS:%=benchmarks/%.py); do \
 		echo "== $$script"; \
 		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 DATA="$(DATA)" $(BIN)/python $$script; \
 	done

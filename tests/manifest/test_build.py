@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from cropcopula.errors import InputError
-from cropcopula.manifest.record import read_manifest
+from cropcopula.manifest.record import leftover_notice, read_manifest
 from tests.support.small_run import MANIFEST, list_small_run, write_small_run
 from tests.support.tiny_study import tiny_config
 
@@ -55,7 +55,7 @@ def test_a_setting_that_no_table_used_may_change():
     assert listed["series"]["yield"]["trend"] == "quadratic"
 
 
-def test_scratch_files_go_and_old_results_stay_with_a_warning(caplog):
+def test_scratch_files_go_and_old_results_stay_with_a_warning():
     scratch = ["crop/shards/gof.3-of-3.parquet", "crop/.margins.parquet.partial"]
     old = ["crop/backtest.parquet", "gone/premiums.parquet", "gone/tables/premiums.csv"]
     for name in scratch + old:
@@ -63,4 +63,5 @@ def test_scratch_files_go_and_old_results_stay_with_a_warning(caplog):
         Path("results", name).write_text("old")
     list_small_run(tiny_config())
     assert [name for name in scratch + old if Path("results", name).exists()] == old
-    assert "Not results of this run: results/crop/backtest.parquet, results/gone." in caplog.text
+    notice = leftover_notice(read_manifest(MANIFEST), MANIFEST.parent)
+    assert "Not results of this run: results/crop/backtest.parquet, results/gone." in notice

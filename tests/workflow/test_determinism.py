@@ -1,24 +1,27 @@
 """The numbers depend on the data, settings and seed, and not on how the work was split."""
 
+import os
+
 import pytest
 
+from cropcopula.workflow.warm.client import COLD
 from tests.support.tiny_study import revenue_study, tiny_config, write_tiny
 from tests.support.workflow import assert_same_tables, snakemake, tables_in, write_config
 
 pytestmark = pytest.mark.slow
 
 
-def test_one_shard_on_one_core_gives_the_tables_of_two_shards_on_two(finished, copy):
+def test_one_shard_run_cold_on_one_core_gives_the_tables_of_two_forked_on_two(finished, copy):
     config = tiny_config()
     config["studies"]["crop"]["shards"] = 1
     write_config(copy, config)
-    remade = [f"results/crop/{name}.parquet" for name in ("rank_shares", "premiums", "vuong")]
+    remade = [f"results/crop/{name}.parquet" for name in ("rank_shares", "premiums", "selection")]
     for shard in copy.glob("results/crop/shards/*"):
         shard.unlink()
 
-    screen = snakemake(copy, *remade, "results/crop/selection.parquet", "--forceall", cores=1)
+    snakemake(copy, *remade, "--forceall", cores=1, env=os.environ | {COLD: "1"})
 
-    assert "shards/gof.1-of-1.parquet" in screen
+    assert (copy / "results/crop/shards/gof.1-of-1.parquet").exists()
     assert_same_tables(tables_in(copy), tables_in(finished))
 
 

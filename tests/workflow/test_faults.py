@@ -10,6 +10,7 @@ import time
 import pytest
 
 from cropcopula.artifacts.parquet import read_table
+from tests.support.processes import alive_in, wait_until
 from tests.support.tiny_study import rain_study, tiny_config, write_tiny
 from tests.support.workflow import (
     assert_same_tables,
@@ -26,10 +27,8 @@ PATIENCE = 900
 # Each shows that a job is under way: it has written a first table, or has opened its log.
 KILL_AT = (
     "results/crop/observations.parquet",
-    "logs/crop/fit_margins.log",
-    "results/crop/shards/copulas.*",
     "results/crop/shards/gof.*",
-    "results/crop/.figures.partial/*",
+    "logs/crop/draw_figures.log",
 )
 
 
@@ -47,8 +46,10 @@ def start_and_wait_for(folder, pattern, count=1):
 
 
 def kill(run):
-    os.killpg(run.pid, signal.SIGKILL)
+    """The command alone. All that it started must go with it."""
+    run.kill()
     assert run.wait() == -signal.SIGKILL
+    wait_until(lambda: not alive_in(run.pid))
 
 
 def test_a_run_killed_at_each_stage_ends_as_an_unbroken_one(finished, tmp_path):

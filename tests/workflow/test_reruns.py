@@ -2,17 +2,25 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
+from cropcopula.artifacts.parquet import read_table
 from tests.support.shared import PROJECT
 from tests.support.tiny_study import tiny_config
-from tests.support.workflow import snakemake, would_run, write_config
+from tests.support.workflow import cropcopula, snakemake, would_run, write_config
 
 pytestmark = pytest.mark.slow
 
-OF_THE_RUN = {("write_report", None), ("write_manifest", None), ("all", None)}
-FROM_PRICING_ON = ("price_contracts", "export_tables", "draw_figures")
+CASES = Path(__file__).parent / "cases"
+OF_THE_RUN = {
+    ("write_report", None),
+    ("write_manifest", None),
+    ("summarise_run", None),
+    ("all", None),
+}
+FROM_PRICING_ON = ("price_contracts", "find_cautions", "export_tables", "draw_figures")
 
 
 def test_a_second_run_does_nothing(copy):
@@ -56,9 +64,34 @@ def test_editing_the_library_reruns_what_uses_the_edited_code(copy, tmp_path):
             source.write("# edited\n")
         return would_run(copy, **options)
 
+    def is_left_to_snakemake():
+        logs = set(copy.glob(".snakemake/log/*"))
+        cropcopula("run", copy, env=options["env"])
+        return set(copy.glob(".snakemake/log/*")) != logs
+
+    assert not is_left_to_snakemake()
     assert after_editing("cli/main.py") == set()
+    assert is_left_to_snakemake()
     pricing = {(rule, study) for rule in FROM_PRICING_ON for study in ("crop", "rain")}
     assert after_editing("rating/integrate.py") == pricing | OF_THE_RUN
     rules = {rule for rule, _ in after_editing("margins/families/gamma.py")}
     assert {"fit_margins", "fit_copulas", "price_contracts"} < rules
     assert not rules & {"ingest", "detrend", "diagnose_series", "associate_pairs"}
+    with (project / "src/cropcopula/trends/stage.py").open("a") as source:
+        source.write("raise ValueError('edited code ran')\n")
+    assert "edited code ran" in snakemake(copy, succeeds=False, **options)
+
+
+def test_a_new_file_that_fits_a_pattern_is_noticed_and_braces_are_text(tmp_path):
+    folder = shutil.copytree(CASES / "braces_in_settings", tmp_path / "run")
+    with (folder / "config.yaml").open("a") as config:
+        config.write("    title: '{study} {{of}} {'\n    figures: {small_study: 0}\n")
+    assert "s: {study} {{of}} {" in cropcopula("run", folder)
+    shutil.copy2(folder / "data/rain/north.csv", folder / "data/rain/{east}.csv")
+
+    assert "{east}" in cropcopula("run", folder)
+
+    premiums = read_table(folder / "results/s/premiums.parquet")
+    burn = premiums[premiums["model"] == "burn"].set_index("region")["pure_rate"]
+    assert burn["{east}"] == burn["north"] != burn["south"]
+    assert "data/rain/{east}.csv" in (folder / "results/manifest.json").read_text()

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.shared import PROJECT
 from tests.support.tiny_study import write_tiny
-from tests.support.workflow import output_of, would_run
+from tests.support.workflow import output_of, snakemake, would_run
 
 RULE = re.compile(r"^(?:rule|checkpoint) (\w+):\n((?:(?: .*)?\n)+)", re.MULTILINE)
 RULES = {
@@ -30,6 +30,14 @@ def test_a_rule_has_a_log_its_resources_and_the_digest_of_its_own_script(rule):
         assert declaration in body
     script = re.search(r"scripts/(\w+)\.py", body)[1]
     assert f"code=code_digest({json.dumps(script)})" in body
+
+
+@pytest.mark.slow
+def test_the_lint_asks_only_for_an_environment_for_each_rule(tmp_path):
+    """The Snakefile imports the library, so jobs run in the environment that runs Snakemake."""
+    found = snakemake(write_tiny(tmp_path), "--lint", succeeds=False)
+    titles = set(re.findall(r"^    \* (.*):$", found, re.MULTILINE))
+    assert titles == {"Specify a conda environment or container for each rule."}
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 from cropcopula.artifacts.parquet import read_table
 from tests.support.shared import PROJECT
 from tests.support.tiny_study import rain_study, write_tiny
-from tests.support.workflow import snakemake
+from tests.support.workflow import cropcopula, snakemake, write_config
 
 IMPORTING_SNAKEFILE = f"""
 configfile: "config.yaml"
@@ -44,7 +44,23 @@ def test_another_workflow_gets_the_burn_rate_of_the_raw_file(importer):
 
 
 @pytest.mark.slow
-def test_another_workflow_can_ask_for_the_whole_run(importer):
-    planned = snakemake(importer, "rating_all", "--dry-run", project=importer)
-    assert "rating_write_report" in planned
-    assert "input: config.yaml, results/report.html" in planned
+def test_another_workflow_can_have_the_whole_run_under_a_prefix(importer):
+    pairs = {"x": "yield", "y": "yield", "neighbours": "all"}
+    study = {"series": {"yield": {"file": "yield.csv", "margins": ["normal"]}}, "pairs": pairs}
+    study |= {"copulas": ["gaussian"], "gof": None, "figures": {"small_study": 0}}
+    write_config(importer, {"rating": {"studies": {"s": study}}})
+    with_prefix = IMPORTING_SNAKEFILE.replace(
+        "    config: ", '    prefix: "out/rating"\n    config: '
+    )
+    (importer / "Snakefile").write_text(with_prefix)
+
+    snakemake(importer, "rating_all", project=importer)
+
+    assert not (importer / "results").exists() and not (importer / "logs").exists()
+    assert len(read_table(importer / "out/rating/results/s/copulas.parquet")) == 3
+    assert (importer / "out/rating/logs/s/pairs.txt").read_text() == "3\n"
+    cropcopula("verify", importer / "out/rating", "--inputs", "all")
+    absent = "out/rating/results/s/portfolio.parquet"
+    refusal = snakemake(importer, absent, project=importer, succeeds=False)
+    assert "studies.s has no table 'portfolio'" in refusal
+    assert "Traceback" not in refusal

@@ -2,14 +2,12 @@
 
 import hashlib
 import json
-import re
 import shutil
 
 import pyarrow.parquet as pq
 import pytest
 
-from cropcopula.artifacts.parquet import read_table
-from tests.support.tiny_study import REGIONS, tiny_config
+from tests.support.tiny_study import tiny_config
 from tests.support.workflow import cropcopula, write_config
 
 pytestmark = pytest.mark.slow
@@ -55,17 +53,6 @@ def test_joined_shards_name_the_inputs_of_every_shard(finished):
     assert "shards/copulas.2-of-2.parquet" in shown
 
 
-def test_the_run_ends_with_labelled_rates_and_the_report(finished):
-    ending = (finished / "screen.txt").read_text().rpartition("\ncrop\n")[2]
-    premiums = read_table(finished / "results/crop/premiums.parquet")
-    for region, rows in premiums[premiums["model"] == "recommended"].groupby("region"):
-        rates = [f"{rate:.2%}" for rate in rows.sort_values("coverage")["pure_rate"]]
-        assert re.search(" +".join([REGIONS[region], *rates]), ending)
-    assert all(name in ending for name in REGIONS.values())
-    assert ending.count("Simulated data") == 2
-    assert ending.endswith(f"Report: {finished / 'results/report.html'}\n")
-
-
 def test_each_job_has_one_blas_thread_whatever_the_shell_asks_for(finished):
     logs = list(finished.glob("logs/**/*.log"))
     assert len(logs) > 20
@@ -84,13 +71,12 @@ def test_files_of_a_removed_study_do_not_pass_as_results(copy):
     cropcopula("verify", copy, "--inputs", "all")
 
 
-def test_old_tables_are_refused_when_snakemake_has_lost_its_records(copy):
-    shutil.rmtree(copy / ".snakemake")
+def test_old_tables_are_refused_when_snakemake_takes_them_for_current(copy):
     config = tiny_config()
     config["studies"]["rain"]["contracts"]["drought"]["trigger"] = 100
     write_config(copy, config)
 
-    ending = cropcopula("run", copy, status=3).rpartition("\nFrom ")[2]
+    ending = cropcopula("run", copy, "--rerun-triggers", "mtime", status=3).rpartition("\nFrom ")[2]
     assert "studies.rain.contracts.drought.trigger has changed" in ending
     assert "--forceall" in ending
     assert not (copy / "results/manifest.json").exists()

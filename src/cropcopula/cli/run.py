@@ -5,7 +5,8 @@ import io
 import signal
 import sys
 import tempfile
-from contextlib import redirect_stderr
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from cropcopula.locations import PROJECT
@@ -24,25 +25,30 @@ def run(folder: Path, options: list[str], strict: bool = False) -> int:
     options = [option for option in options if option != STRICT]
     if not any(option.startswith("--configfile") for option in options):
         read_config(folder / "config.yaml")
-    _require_room(folder)
     warm_up(folder)
-    places = ["--snakefile", str(PROJECT / "Snakefile"), "--directory", str(folder.absolute())]
-    status = _snakemake([*places, *options])
+    with _without_garbage_collection():
+        from cropcopula.cli.unchanged import Stamp
+        from cropcopula.workflow.terminal.screen import Screen
 
-    from cropcopula.workflow.terminal.screen import Screen
-
-    screen, Screen.latest = Screen.latest, None
-    if screen is None:
-        return status
-    outcome = screen.outcome
-    if outcome == Exit.BLOCKED and not strict:
-        return status
-    if outcome == Exit.BLOCKED:
-        print(f"Error: a blocker stands, and {STRICT} is set. Cure or accept it.", file=sys.stderr)
-    elif outcome is None and strict and status == Exit.OK:
+        stamp = Stamp(folder, options)
+        outcome = stamp.show_if_it_stands()
+    if outcome is None:
+        _require_room(folder)
+        places = ["--snakefile", str(PROJECT / "Snakefile"), "--directory", str(folder.absolute())]
+        status = _snakemake([*places, *options])
+        screen, Screen.latest = Screen.latest, None
+        if screen is None or (screen.outcome is None and (status or not strict)):
+            return status
+        outcome = screen.outcome
+        if outcome in (Exit.OK, Exit.BLOCKED):
+            stamp.leave(screen.plan)
+    if outcome is None:
         print(f"Error: {STRICT} needs a whole run, and this gave no rates.", file=sys.stderr)
         return Exit.USAGE
-    return outcome or status
+    if outcome == Exit.BLOCKED and strict:
+        print(f"Error: a blocker stands, and {STRICT} is set. Cure or accept it.", file=sys.stderr)
+        return Exit.BLOCKED
+    return Exit.OK if outcome == Exit.BLOCKED else outcome
 
 
 def _require_room(folder: Path) -> None:
@@ -55,31 +61,43 @@ def _require_room(folder: Path) -> None:
 
 def _snakemake(arguments: list[str]) -> int:
     """In this process, so that whatever kills the command kills the run."""
-    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Looking for garbage among Snakemake's imports would take a good part of a short run.
-    gc.disable()
-    try:
+    with _without_garbage_collection():
         from snakemake.cli import args_to_api, parse_args
         from snakemake.exceptions import print_exception
 
-        said = io.StringIO()
-        try:
-            try:
-                with redirect_stderr(said):
-                    parser, parsed = parse_args(arguments)
-            finally:
-                lines = said.getvalue().splitlines(keepends=True)
-                sys.stderr.writelines(line for line in lines if not line.startswith(PROFILE_NOTICE))
-            gc.freeze()
-            gc.enable()
-            return Exit.OK if args_to_api(parsed, parser) else Exit.FAILED
-        except SystemExit as ending:
-            if isinstance(ending.code, str):
-                raise
-            return ending.code or Exit.OK
-        except Exception as error:
-            print_exception(error)
-            return Exit.FAILED
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with _without_garbage_collection(), _without_profile_notice():
+            parser, parsed = parse_args(arguments)
+        return Exit.OK if args_to_api(parsed, parser) else Exit.FAILED
+    except SystemExit as ending:
+        if not isinstance(ending.code, int):
+            raise
+        return ending.code
+    except Exception as error:
+        print_exception(error)
+        return Exit.FAILED
     finally:
-        gc.enable()
         signal.signal(signal.SIGTERM, on_terminate)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Looking for garbage among what imports make would take a good part of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@contextmanager
+def _without_profile_notice() -> Iterator[None]:
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            yield
+    finally:
+        lines = said.getvalue().splitlines(keepends=True)
+        sys.stderr.writelines(line for line in lines if not line.startswith(PROFILE_NOTICE))

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -28,10 +29,21 @@ def code_digest(script: str) -> str:
     ).hexdigest()
 
 
+def project_digest() -> str:
+    """Digest of all that decides what a run does: the library, scripts, rules and profiles."""
+    folders = [LIBRARY, *(PROJECT / name for name in ("scripts", "workflow", "profiles"))]
+    files = [PROJECT / "Snakefile", *(file for folder in folders for file in folder.rglob("*"))]
+    return hashlib.sha256(_source_of(sorted(files))).hexdigest()
+
+
 @cache
 def _package_source(name: str) -> bytes:
     module = LIBRARY / f"{name}.py"
     files: list[Path] = _ADAPTER.get(name) or [module, *sorted((LIBRARY / name).rglob("*"))]
+    return _source_of(files)
+
+
+def _source_of(files: Iterable[Path]) -> bytes:
     return b"\n".join(
-        file.read_bytes() for file in files if file.is_file() and "__pycache__" not in file.parts
+        file.read_bytes() for file in files if "__pycache__" not in file.parts and file.is_file()
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cropcopula.config.named_files import raw_files
 from cropcopula.manifest.record import leftover_notice
-from cropcopula.manifest.verification import Verification, verify
+from cropcopula.manifest.verification import Verification
 from cropcopula.workflow.failures import Exit, logged_failure
 from cropcopula.workflow.plan import MANIFEST, REPORT, SUMMARY, Plan
 from cropcopula.workflow.replaced_run import forget_replaced_run
@@ -33,10 +33,9 @@ class FailedJob:
     """What the cluster said of it."""
 
 
-def show_rates(plan: Plan, has_run: bool) -> Exit:
+def show_rates(plan: Plan, found: Verification, has_run: bool) -> Exit:
     """Print the run's summary, unless the results are not those of today's config and data."""
     results = Path(MANIFEST).parent.absolute()
-    found = verify(Path(MANIFEST))
     if cause := _staleness(found, plan):
         print(
             f"Error: no rate is shown, as {cause}. Run again with --forceall.",

@@ -7,10 +7,11 @@ import time
 from pathlib import Path
 from typing import Any, ClassVar
 
+from cropcopula.manifest.verification import verify
 from cropcopula.workflow.failures import REPEATS_ERRORS, Exit
 from cropcopula.workflow.job_paths import STATE
 from cropcopula.workflow.liveness import note_own_locks
-from cropcopula.workflow.plan import Plan
+from cropcopula.workflow.plan import MANIFEST, Plan
 from cropcopula.workflow.replaced_run import keep_replaced_run
 from cropcopula.workflow.terminal.ending import FailedJob, explain_failure, show_rates
 from cropcopula.workflow.terminal.progress_line import ProgressLine, duration
@@ -35,7 +36,7 @@ class Screen:
     def __init__(self, workflow: Any, plan: Plan) -> None:
         self.outcome: Exit | None = None
         """None until the run has shown its rates, or has failed."""
-        self._workflow, self._plan = workflow, plan
+        self._workflow, self.plan = workflow, plan
         output = workflow.output_settings
         self._shows_jobs = output.printshellcmds or output.verbose or output.debug_dag
         self._is_quiet = bool({q.name for q in output.quiet or ()} & {"ALL", "PROGRESS"})
@@ -133,7 +134,7 @@ class Screen:
         """After a run of one target, or of `--touch`, the rates in the folder may be old ones."""
         rules = {job.rule.name for job in self._workflow.dag.jobs}
         if SUMMARY_RULE in rules and not self._workflow.touch:
-            self.outcome = show_rates(self._plan, has_run)
+            self.outcome = show_rates(self.plan, verify(Path(MANIFEST)), has_run)
 
     def _say(self, text: str) -> None:
         if not self._is_quiet:

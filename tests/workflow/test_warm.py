@@ -1,0 +1,93 @@
+"""Forked jobs: apart from each other, gone with their run, and out of anyone else's reach."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from cropcopula.workflow.warm.client import WarmProcess
+from tests.support.processes import alive_in, wait_until
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
+
+SLEEPER = "Path('ids').write_text(f'{os.getpid()} {os.getppid()} '); time.sleep(600)"
+
+
+def write_script(body):
+    imports = "import json, os, sys, time\nfrom pathlib import Path\n"
+    Path("job.py").write_text(f"{imports}if __name__ == '__main__':\n    {body}\n")
+
+
+def sleeper_and_server():
+    wait_until(lambda: Path("ids").exists() and Path("ids").read_text())
+    return map(int, Path("ids").read_text().split())
+
+
+@pytest.fixture(scope="module")
+def warm():
+    process = WarmProcess()
+    yield process
+    process.stop()
+
+
+@pytest.fixture
+def run(warm, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run_job(body, **environment):
+        write_script(body)
+        return warm.run("job.py", "job.py", environment)
+
+    return run_job
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [("pass", 0), ("sys.exit(1)", 1), ("1 / 0", 1), ("os.kill(os.getpid(), 9)", -signal.SIGKILL)],
+)
+def test_the_end_of_a_job_is_reported(run, body, code):
+    assert run(body) == code
+
+
+def test_a_job_sees_nothing_of_the_one_before(run):
+    assert run("json.left = os.environ['LEFT']", LEFT="behind") == 0
+    assert run("assert not hasattr(json, 'left') and 'LEFT' not in os.environ") == 0
+
+
+def test_the_server_has_no_address(run):
+    """Its one socket and the job's reply are halves of pairs: without a name, and not listening."""
+    listing = "{os.readlink(p) for p in Path(f'/proc/{os.getppid()}/fd').iterdir()}"
+    assert run(f"Path('open').write_text(' '.join({listing}))") == 0
+    inodes = {name[8:-1] for name in Path("open").read_text().split() if "socket:" in name}
+    assert run("Path('sockets').write_text(Path('/proc/net/unix').read_text())") == 0
+    rows = [line.split() for line in Path("sockets").read_text().splitlines()]
+    (kept,) = [row for row in rows if row[6] in inodes]
+    assert len(inodes) == 2
+    assert (int(kept[3], 16), kept[7:]) == (0, [])
+
+
+@pytest.mark.slow
+def test_a_job_dies_with_its_server_and_the_next_starts_another(run):
+    with ThreadPoolExecutor(1) as pool:
+        code = pool.submit(run, SLEEPER)
+        job, server = sleeper_and_server()
+        os.kill(server, signal.SIGKILL)
+        assert code.result() == -signal.SIGKILL
+    wait_until(lambda: not {job, server} & {*alive_in(os.getsid(0))})
+    assert run("pass") == 0
+
+
+@pytest.mark.slow
+def test_nothing_outlives_a_run_that_is_killed_outright(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_script(SLEEPER)
+    program = f"import {WarmProcess.__module__} as c; c.WarmProcess().run('job.py', 'job.py', {{}})"
+    owner = subprocess.Popen([sys.executable, "-c", program], start_new_session=True)
+    assert {*sleeper_and_server(), owner.pid} == {*alive_in(owner.pid)}
+    owner.kill()
+    owner.wait()
+    wait_until(lambda: not alive_in(owner.pid))
