@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.shared import PROJECT
 from tests.support.tiny_study import tiny_config, write_series, write_tiny, yields_of
 
 
@@ -66,3 +67,18 @@ def test_a_config_that_cannot_be_read_is_explained(command, tmp_path, name, text
     if text is not None:
         (tmp_path / "config.yaml").write_bytes(text)
     assert words in command(name, tmp_path, status=3)
+
+
+def test_a_blocker_is_printed_with_its_cure_and_fails_only_a_strict_check(command):
+    case = PROJECT / "tests/cautions/cases/default_no_trend"
+    screen = command("check", case)
+    assert "BLOCKER [no_trend]" in screen and "series.yield.trend: auto" in screen
+    assert "No problems found" not in screen
+    command("check", case, "--strict", status=5)
+    command("check", case.with_name("clean_yield"), "--strict")
+
+
+def test_running_out_of_memory_is_said_in_words(command, tmp_path, monkeypatch):
+    write_tiny(tmp_path)
+    monkeypatch.setattr("cropcopula.cli.check.survey_study", lambda *_: bytearray(2**60))
+    assert "out of memory" in command("check", tmp_path, status=3)

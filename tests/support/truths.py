@@ -30,10 +30,14 @@ class Simulated:
     def contract(self):
         return self.settings["contracts"]["c"]
 
-    def run(self, folder, effects=False, **settings):
+    def written(self, folder, **settings):
+        """The study, once its files are in `folder`."""
         for name, rows in self.files.items():
             rows.round(3).to_csv(folder / name, index=False)
-        return run_study(study_of(**self.settings | settings), folder, effects=effects)
+        return study_of(**self.settings | settings)
+
+    def run(self, folder, **settings):
+        return run_study(self.written(folder, **settings), folder, effects=False)
 
 
 class World:

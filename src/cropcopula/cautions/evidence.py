@@ -9,6 +9,7 @@ import pandas as pd
 from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import GuaranteeContract
 from cropcopula.rating.quoted import quoted_rates
 from cropcopula.status import OK
 from cropcopula.trends.panel import History, histories, region_id
@@ -35,6 +36,13 @@ class Evidence:
 
     def contracts_on(self, series: str) -> dict[str, ContractTerms]:
         return {name: terms for name, terms in self.contracts.items() if series in terms.variables}
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        """`yield` or `price`, for each series that a guarantee is written on."""
+        guarantees = [c for c in self.contracts.values() if isinstance(c, GuaranteeContract)]
+        prices = {name: "price" for c in guarantees for name in c.variables[1:]}
+        return {c.variables[0]: "yield" for c in guarantees} | prices
 
     @cached_property
     def rates(self) -> pd.DataFrame:

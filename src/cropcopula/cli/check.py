@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.backtest.experience import read_experience
-from cropcopula.cautions.before_fitting import tables_before_fitting
+from cropcopula.cautions.before_fitting import tables_before_fitting, tables_of_survey
 from cropcopula.cautions.findings import Reported, caution_lines, findings_of
 from cropcopula.cautions.stage import caution_study
 from cropcopula.cautions.tables import BLOCKER, SEVERITIES
@@ -78,10 +78,13 @@ def _check_study(name: str, study: Study, config: Config) -> tuple[list[str], li
             tables = tables_before_fitting(study, survey)
         except InputError as error:
             problems.append(f"series: {error}")
+            # A fault in the values may be why.
+            tables = tables_of_survey(survey)
         else:
-            cautions = caution_study(study, tables)
-            findings = findings_of(cautions)
-            lines += [*_choices(tables["trends"]), *caution_lines(cautions, SEVERITIES)]
+            lines += _choices(tables["trends"])
+        cautions = caution_study(study, tables)
+        findings = findings_of(cautions)
+        lines += caution_lines(cautions, SEVERITIES)
     print(*(f"  {line}" for line in lines), "", sep="\n")
     return problems + absent, findings
 
