@@ -1,6 +1,5 @@
 """Rate every contract again on resampled years, for one shard of the replicates."""
 
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.trends.panel import histories
 from cropcopula.uncertainty.bootstrap import replicate_rates
 from cropcopula.uncertainty.sharding import replicates_of
@@ -12,8 +11,7 @@ def main(job: Job) -> None:
     assert job.study.uncertainty
     numbers = replicates_of(job.shard, job.study.uncertainty.replicates)
     observed = histories(job.read("detrended"), "observed")
-    neighbours = neighbours_of(job.read("neighbours"))
-    job.write(REPLICATE_RATES, replicate_rates(job.study, observed, neighbours, job.seed, numbers))
+    job.write(REPLICATE_RATES, replicate_rates(job.study, observed, job.seed, numbers))
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from cropcopula.artifacts.parquet import read_table
+from cropcopula.forecasts.borrowing import neighbours_of
 from cropcopula.models.stored import StoredFits
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.uncertainty.intervals import estimate_intervals
 from cropcopula.uncertainty.selected import models_by_contract
 from cropcopula.uncertainty.tables import INTERVALS
@@ -15,10 +15,9 @@ from cropcopula.workflow.job import Job, run
 
 def main(job: Job) -> None:
     fits = StoredFits.read(job.has, job.read)
-    models = models_by_contract(job.study, fits, job.seed)
+    models = models_by_contract(job.study, fits, job.seed, neighbours_of(job.read("neighbours")))
     replicates = pd.concat([read_table(Path(shard)) for shard in job.input.shards])
-    neighbours = neighbours_of(job.read("neighbours"))
-    job.write(INTERVALS, estimate_intervals(job.study, models, replicates, neighbours))
+    job.write(INTERVALS, estimate_intervals(job.study, models, replicates, job.seed))
 
 
 if __name__ == "__main__":

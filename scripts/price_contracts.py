@@ -1,7 +1,8 @@
 """Price every contract under every fitted model, beside the baselines."""
 
+from cropcopula.forecasts.borrowing import neighbours_of
+from cropcopula.forecasts.tables import TABLES as FORECAST_TABLES
 from cropcopula.models.stored import StoredFits
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.rating.stage import price_study, with_intervals
 from cropcopula.rating.tables import PREMIUMS, TABLES
 from cropcopula.workflow.job import Job, run
@@ -12,7 +13,7 @@ def main(job: Job) -> None:
     tables = price_study(job.study, fits, neighbours_of(job.read("neighbours")), job.seed)
     if job.has("intervals"):
         tables[PREMIUMS.name] = with_intervals(tables[PREMIUMS.name], job.read("intervals"))
-    for table in TABLES:
+    for table in (*FORECAST_TABLES, *TABLES):
         if table.name in tables:
             job.write(table, tables[table.name])
 

@@ -1,16 +1,25 @@
 """Rate each year from earlier years only, and record what was then paid."""
 
-from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
+from cropcopula.backtest.forecasts import score_forecasts
+from cropcopula.backtest.tables import (
+    BACKTEST,
+    BACKTEST_FORECASTS,
+    BACKTEST_SKIPPED,
+    FORECAST_SCORES,
+)
 from cropcopula.backtest.walk_forward import walk_forward
-from cropcopula.rating.credibility import neighbours_of
+from cropcopula.forecasts.borrowing import neighbours_of
 from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
     neighbours = neighbours_of(job.read("neighbours"))
-    backtest, skipped = walk_forward(job.study, job.read("observations"), neighbours, job.seed)
+    observations = job.read("observations")
+    backtest, skipped, forecasts = walk_forward(job.study, observations, neighbours, job.seed)
     job.write(BACKTEST, backtest)
     job.write(BACKTEST_SKIPPED, skipped)
+    job.write(BACKTEST_FORECASTS, forecasts)
+    job.write(FORECAST_SCORES, score_forecasts(forecasts))
 
 
 if __name__ == "__main__":

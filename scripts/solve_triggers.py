@@ -1,7 +1,7 @@
 """Move each region's triggers until a contract costs its `target_rate`."""
 
+from cropcopula.forecasts.borrowing import neighbours_of
 from cropcopula.models.stored import StoredFits
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.rating.tables import SOLVED_TRIGGERS
 from cropcopula.rating.target import solve_study
 from cropcopula.workflow.job import Job, run

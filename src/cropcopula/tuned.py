@@ -1,9 +1,29 @@
 """Constants that were chosen by tuning, each with its reason and the data it was tuned on."""
 
-# The recommended rate. Chosen by backtests on county corn in ten US states.
-FITTED_SHARE, EMPIRICAL_SHARE, HEAVY_TAILED_SHARE = 0.6, 0.2, 0.2
-# The other components already load the tail: with all of the widening, past rates were too high.
-WIDENING_POWER = 0.5
+# Forecasts. Chosen by rating the last 20 years of Iowa and Missouri corn, Gujarat groundnut, Kansas
+# wheat, Delta soybeans, Indian rice, Argentine maize and FAO maize, with Iowa soybeans and corn in
+# four more states as a check. Halving or doubling one moves the error's cut by under a point.
+# Variances of a level's yearly step, over the weather's. The straight line counts twice.
+LEVEL_STEPS = (0.0, 0.0, 0.01, 0.03, 0.1, 0.3, 1.0)
+# No model is true, so the full likelihood would settle on one too soon.
+LIKELIHOOD_POWER = 0.5
+# Errors grow as this power of the level. At 1, past rates came out a third too high.
+SPREAD_POWER = 2 / 3
+# Years after which an error counts half in the spread of a series that moves.
+SPREAD_HALF_LIFE = 25
+# Of Student's t in the shape, and of the kernel in standard deviations.
+HEAVY_TAILED_SHARE, BANDWIDTH = 0.2, 0.4
+# The next five were chosen on simulated records with known rates.
+# Between a steady series and a random walk.
+PERSISTENCES = (0.5, 0.8)
+# Prior standard deviation of the Box-Cox power that makes errors symmetric.
+POWER_DOUBT = 0.25
+# A region whose log spread is this many deviations from its lenders' begins to borrow less.
+UNLIKE_DEVIATIONS = 2
+# However much it borrows, its log spread moves by no more than this.
+MOST_BORROWED_SCALE = 0.15
+# What a replicate adds to the record: so many years, with this spread in standard deviations.
+UNSEEN_YEARS, UNSEEN_SPREAD = 1.0, 2.5
 # A fit with less Akaike weight than this is not worth integrating.
 LEAST_AKAIKE_WEIGHT = 0.02
 # A few regions say little about how alike they are, so the estimate is kept within these years.

@@ -39,7 +39,7 @@ def observations():
 
 @pytest.fixture(scope="module")
 def tables(observations):
-    return walk_forward(study(), observations, NEIGHBOURS, 1)
+    return walk_forward(study(), observations, NEIGHBOURS, 1)[:2]
 
 
 def test_changing_a_later_year_cannot_change_an_earlier_rate(observations, tables):

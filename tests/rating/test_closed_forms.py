@@ -8,7 +8,6 @@ from cropcopula.copulas.copula import Copula
 from cropcopula.models.candidates import Candidate
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.rating import rates as rating
-from cropcopula.rating.predictive import HeavyTailed
 from cropcopula.rating.rates import price_region
 from tests.support.pricing import contract_of, lognormal_pair, one_model
 
@@ -165,13 +164,3 @@ def test_an_index_contract_costs_its_discounted_expected_payout(terms, truth):
     fitted = stats.lognorm(np.log(rain).std(), scale=np.exp(np.log(rain).mean()))
     assert_within_its_error(rates["lognormal", "parametric"], truth(fitted))
     assert rates["empirical", "ranks"].pure == pytest.approx(rates["burn", None].pure)
-
-
-def test_the_heavy_tailed_margin_is_students_t_with_the_samples_variance():
-    values = np.random.default_rng(0).normal(10, 2, 30)
-    margin = HeavyTailed.like(values)
-    student = stats.t(4, margin.mean, margin.scale)
-    u = np.array([1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-7])
-    assert student.std() == pytest.approx(values.std())
-    assert margin.ppf(u) == pytest.approx(student.ppf(u))
-    assert margin.cdf(margin.ppf(u)) == pytest.approx(u)

@@ -98,6 +98,6 @@ def test_unsolved_triggers_are_never_priced():
 def test_replicates_hold_the_solved_triggers_so_that_their_rates_vary():
     study = solved(LINE, recommended=None, uncertainty={})[0]
     observed = ByRegion({key: history(values) for key, values in SERIES.items()})
-    rates = replicate_rates(study, observed, {}, 1, range(50)).groupby("region")["pure_rate"]
+    rates = replicate_rates(study, observed, 1, range(50)).groupby("region")["pure_rate"]
     assert rates.median().tolist() == pytest.approx([0.05, 0.05], rel=0.25)
     assert rates.std().min() > 0.005

@@ -2,9 +2,9 @@
 
 from cropcopula.cautions.before_fitting import tables_of_survey
 from cropcopula.cautions.stage import caution_study
+from cropcopula.forecasts.borrowing import neighbours_of
 from cropcopula.margins.stage import fit_study_margins
 from cropcopula.models.fit import fit_models, fit_series
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.rating.stage import price_study
 from cropcopula.series.stage import ingest_study
 from cropcopula.trends.panel import histories

@@ -23,10 +23,12 @@ def contract_of(terms, series=("yield", "price"), margins=("normal",), trend="no
     return study, study.contracts["contract"].within(study)
 
 
-def models_of(study, contract, values):
+def models_of(study, contract, values, neighbours=None):
     """Models by region from {(series, region): values}."""
     observed = {key: history(row) for key, row in values.items()}
-    return fit_models(study, contract, fit_series(study, contract.variables, observed, None), 1)
+    return fit_models(
+        study, contract, fit_series(study, contract.variables, observed, None, neighbours or {}), 1
+    )
 
 
 def one_model(study, contract, **values):

@@ -26,14 +26,16 @@ def study_with(terms, series=("yield", "price"), replicates=20, **settings):
 
 def replicates_for(study, observed, numbers=None):
     numbers = range(study.uncertainty.replicates) if numbers is None else numbers
-    return replicate_rates(study, ByRegion(observed), {}, 1, numbers)
+    return replicate_rates(study, ByRegion(observed), 1, numbers)
 
 
 def intervals_for(study, observed, replicates=None):
     contract = study.contracts["contract"].within(study)
-    models = fit_models(study, contract, fit_series(study, contract.variables, observed, None), 1)
+    models = fit_models(
+        study, contract, fit_series(study, contract.variables, observed, None, {}), 1
+    )
     replicates = replicates_for(study, observed) if replicates is None else replicates
-    return estimate_intervals(study, {"contract": models}, replicates, {})
+    return estimate_intervals(study, {"contract": models}, replicates, 1)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ rule rate_past_years:
         **artifacts("observations", "neighbours"),
     output:
         **artifacts("backtest", "backtest_skipped"),
+        **artifacts("backtest_forecasts", "forecast_scores"),
     log:
         "logs/{study}/rate_past_years.log",
     threads: 1
@@ -15,7 +16,7 @@ rule rate_past_years:
         mem_mb=2000,
         runtime=240,
     params:
-        settings=plan.settings(*REFIT_KEYS, "series.percent_of_normal", "recommended", "backtest.first_year"),
+        settings=plan.settings(*REFIT_KEYS, "series.percent_of_normal", "backtest.first_year"),
         code=code_digest("rate_past_years"),
     script:
         "../../scripts/rate_past_years.py"

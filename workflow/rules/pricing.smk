@@ -16,7 +16,7 @@ rule solve_triggers:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*PRICING_KEYS, "recommended"),
+        settings=plan.settings(*PRICING_KEYS),
         code=code_digest("solve_triggers"),
     script:
         "../../scripts/solve_triggers.py"
@@ -28,6 +28,7 @@ rule price_contracts:
         **artifacts("trends", "detrended", "margins", "neighbours"),
     output:
         **artifacts("premiums", "bands", "recommendation", "vines", "terms", "payouts"),
+        **artifacts("forecasts", "forecast_history"),
     log:
         "logs/{study}/price_contracts.log",
     threads: 1
@@ -35,7 +36,7 @@ rule price_contracts:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*PRICING_KEYS, "recommended"),
+        settings=plan.settings(*PRICING_KEYS),
         code=code_digest("price_contracts"),
     script:
         "../../scripts/price_contracts.py"

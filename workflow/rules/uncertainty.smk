@@ -6,7 +6,7 @@ from cropcopula.models.settings_keys import PRICING_KEYS, REFIT_KEYS
 rule bootstrap_rates:
     input:
         unpack(plan.optional("solved_triggers")),
-        **artifacts("detrended", "neighbours"),
+        **artifacts("detrended"),
     output:
         **shard_artifacts("replicate_rates"),
     log:
@@ -19,7 +19,7 @@ rule bootstrap_rates:
         settings=plan.settings(
             *REFIT_KEYS,
             "rating_year",
-            "recommended",
+            "uncertainty.selected",
             "uncertainty.replicates",
             "uncertainty.contracts",
         ),
@@ -43,7 +43,7 @@ rule estimate_intervals:
         runtime=60,
     params:
         settings=plan.settings(
-            *PRICING_KEYS, "recommended", "uncertainty.level", "uncertainty.contracts"
+            *PRICING_KEYS, "uncertainty"
         ),
         code=code_digest("estimate_intervals"),
     script:

@@ -58,4 +58,4 @@ def price(
 
 def _series(margin: Margin) -> FittedSeries:
     history = History(np.arange(margin.n), margin.values)
-    return FittedSeries(history, np.nan, 1.0, [margin], margin)
+    return FittedSeries(history, np.nan, [margin], margin)

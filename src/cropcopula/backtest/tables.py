@@ -5,13 +5,17 @@ from cropcopula.artifacts.definition import (
     COVERAGE,
     FRACTION,
     REGION,
+    SERIES,
+    SERIES_UNIT,
     STATUS,
     Table,
     integer,
     number,
+    numbers,
     text,
 )
 from cropcopula.config.study import Study
+from cropcopula.forecasts.tables import MEAN, QUANTILES
 
 TOO_FEW_LOSSES = "too few losses to tell"
 YEAR = text("time", "The year that is rated, YYYY")
@@ -111,5 +115,52 @@ EXPERIENCE_RANKS = Table(
     ),
     lambda study: study.backtest and study.backtest.experience,
 )
+FORECASTER = text(
+    "model", "`recommended`; `burn`, the restated years; or the `normal` with their mean and sd"
+)
+BACKTEST_FORECASTS = Table(
+    "backtest_forecasts",
+    "Each year's forecast from earlier years only, beside what was then observed.",
+    (
+        SERIES,
+        REGION,
+        YEAR,
+        FORECASTER,
+        MEAN,
+        QUANTILES,
+        number("observed", "What came", SERIES_UNIT),
+        number("crps", "Continuous ranked probability score; lower is better", SERIES_UNIT),
+    ),
+    lambda study: study.backtest and study.recommended,
+)
+FORECAST_SCORES = Table(
+    "forecast_scores",
+    "How sharp and how well calibrated each model's forecasts were.",
+    (
+        SERIES,
+        FORECASTER,
+        integer("years", "Years forecast"),
+        integer("forecasts", "Regions × years forecast"),
+        number("crps", "Mean continuous ranked probability score", SERIES_UNIT),
+        number(
+            "skill",
+            "1 − its CRPS over that of `burn`, each as a share of the mean that `burn` expected",
+            FRACTION,
+        ),
+        number("inside_90", "Share of the observations between its 5% and 95%", FRACTION),
+        number("below_5", "Share below its 5% quantile", FRACTION),
+        number("above_95", "Share above its 95% quantile", FRACTION),
+        numbers("calibration", "Share below each of its quantiles, at 1% to 99%", FRACTION),
+    ),
+    BACKTEST_FORECASTS.when,
+)
 
-TABLES = (BACKTEST, BACKTEST_SKIPPED, BACKTEST_SCORES, BACKTEST_GAMES, EXPERIENCE_RANKS)
+TABLES = (
+    BACKTEST,
+    BACKTEST_SKIPPED,
+    BACKTEST_SCORES,
+    BACKTEST_GAMES,
+    BACKTEST_FORECASTS,
+    FORECAST_SCORES,
+    EXPERIENCE_RANKS,
+)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from cropcopula.backtest.forecasts import forecasts_of_year
 from cropcopula.backtest.tables import BACKTEST, BACKTEST_SKIPPED
 from cropcopula.config.study import Study
 from cropcopula.contracts.index import IndexContract
@@ -13,13 +14,13 @@ from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
+from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.models.candidates import BURN, Candidate, normal_candidate, selected_candidate
 from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.models.region_model import RegionModel, shifted
 from cropcopula.progress import tracked
-from cropcopula.rating.credibility import Neighbours
 from cropcopula.rating.rates import price
-from cropcopula.rating.recommended import Recommended, recommend
+from cropcopula.rating.recommended import recommended_candidates
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.rating.target import solve_shifts
 from cropcopula.trends.panel import ByRegion, History, histories
@@ -30,8 +31,8 @@ NO_PAYOUT = "this type of contract has no payout to compare its premium with"
 
 def walk_forward(
     study: Study, observations: pd.DataFrame, neighbours: Neighbours, seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The `backtest` and `backtest_skipped` tables.
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The `backtest`, `backtest_skipped` and `backtest_forecasts` tables.
 
     It starts from `observations`, as every later table has seen the whole series.
     """
@@ -41,23 +42,24 @@ def walk_forward(
     contracts = {name: c for name, c in terms.items() if isinstance(c, PayoutContract)}
     names = list(dict.fromkeys(name for c in contracts.values() for name in c.variables))
     skips: list[tuple] = [(name, None, None, NO_PAYOUT) for name in terms if name not in contracts]
-    settled = []
+    settled, forecasts = [], []
     for year in tracked(_years(observed, names, study.backtest.first_year), "backtest years"):
         known = _as_known_in(study, observed, year)
         earlier = {key: history.before(year) for key, history in known.items()}
-        series = fit_series(study, names, earlier, year)
+        series = fit_series(study, names, earlier, year, neighbours)
+        forecasts.append(forecasts_of_year(series, known, year))
         for name, contract in contracts.items():
             models = fit_models(study, contract.solved({}), series, seed)
             if isinstance(contract, IndexContract) and contract.target_rate:
-                models = shifted(models, solve_shifts(study, contract, models, neighbours))
-            recommended, rows = {}, []
-            if study.recommended:
-                recommended = recommend(contract, models, neighbours, study.recommended)
+                models = shifted(models, solve_shifts(study, contract, models, seed))
+            recommended, rows = recommended_candidates(study, contract, models, seed), []
             for region, model in models.items():
                 policy = (name, region, str(year))
                 whole = [known.find(each, region) for each in contract.variables]
                 try:
-                    found = list(_settle(contract, model, recommended.get(region), whole, year))
+                    found = list(
+                        _settle(contract, model, recommended.pop(region, None), whole, year)
+                    )
                 except UnpriceableError as reason:
                     skips.append((*policy, str(reason)))
                 else:
@@ -70,7 +72,8 @@ def walk_forward(
             f"backtest.first_year: no year from {study.backtest.first_year} on can be rated "
             f"({reasons}). Choose a year with `min_observations` years of data before it."
         )
-    return pd.concat(settled, ignore_index=True), skipped
+    made = [table for table in forecasts if len(table)] or forecasts
+    return pd.concat(settled, ignore_index=True), skipped, pd.concat(made, ignore_index=True)
 
 
 def _years(observed: ByRegion[History], series: list[str], first: int) -> range:
@@ -94,7 +97,7 @@ def _as_known_in(study: Study, observed: ByRegion[History], year: int) -> ByRegi
 def _settle(
     contract: PayoutContract,
     model: RegionModel | str,
-    recommended: Recommended | str | None,
+    recommended: Candidate | None,
     observed: list[History | None],
     year: int,
 ) -> Iterator[tuple]:
@@ -106,14 +109,12 @@ def _settle(
     if isinstance(model, str):
         raise UnpriceableError(model)
     outcomes = [_outcome(*each, year) for each in zip(contract.variables, observed, strict=True)]
-    if isinstance(recommended, str):
-        raise UnpriceableError(recommended)
-    candidates = {SELECTED: selected_candidate(model), BURN: Candidate(BURN)}
+    candidates = {RECOMMENDED: recommended} if recommended else {}
+    candidates |= {SELECTED: selected_candidate(model), BURN: Candidate(BURN)}
     if len(model.series) == 1 or isinstance(contract, RevenueTerms):
         normal = normal_candidate(model)
         candidates[normal.name] = normal
-    quoted = {RECOMMENDED: recommended.rates} if recommended else {}
-    quoted |= {name: price(contract, model, each).required() for name, each in candidates.items()}
+    quoted = {name: price(contract, model, each).required() for name, each in candidates.items()}
     shared = next(iter(quoted.values())).schedule
     assert shared
     losses = shared.payout(*outcomes), shared.payout(*model.common[1]).max(axis=0)

@@ -12,11 +12,11 @@ from cropcopula.config.study import Study
 from cropcopula.contracts.index import IndexContract
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.errors import InputError
+from cropcopula.forecasts.borrowing import neighbours_of
 from cropcopula.models.fit import fit_models, fit_series
-from cropcopula.rating.credibility import neighbours_of
 from cropcopula.rating.quoted import KEYS
 from cropcopula.rating.rates import price
-from cropcopula.rating.recommended import recommend
+from cropcopula.rating.recommended import recommended_candidates
 from cropcopula.series.stage import ingest_study
 from cropcopula.trends.panel import histories, region_id
 
@@ -89,17 +89,14 @@ def _rates(
     """The quoted rate of each contract, region and coverage level."""
     contracts = {name: study.contracts[name].within(study) for name in names}
     used = list(dict.fromkeys(series for c in contracts.values() for series in c.variables))
-    series = fit_series(study, used, histories(observations), study.rating_year)
     neighbours = neighbours_of(evidence["neighbours"])
+    series = fit_series(study, used, histories(observations), study.rating_year, neighbours)
     for name, contract in contracts.items():
         assert isinstance(contract, PayoutContract)
         models = fit_models(study, contract, series, evidence.seed)
-        best = (
-            recommend(contract, models, neighbours, study.recommended) if study.recommended else {}
-        )
+        best = recommended_candidates(study, contract, models, evidence.seed)
         for region, model in models.items():
-            found = best.get(region, "")
-            rates = price(contract, model).rates if isinstance(found, str) else found.rates
+            rates = price(contract, model, best.get(region)).rates or price(contract, model).rates
             for coverage, rate in zip(
                 contract.coverages, rates.pure if rates else (), strict=False
             ):

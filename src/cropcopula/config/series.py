@@ -9,7 +9,7 @@ from cropcopula.config.series_input import SeriesInput
 from cropcopula.registry import MARGINS
 
 AUTO, NEXT = "auto", "next"
-TrendName = Literal["none", "linear", "quadratic", "robust", "spline"]
+TrendName = Literal["none", "linear", "quadratic", "robust", "spline", "local"]
 Scaling = Literal["proportional", "additive", "estimated"]
 MarginName = Annotated[str, one_of([*MARGINS, AUTO])]
 
@@ -25,8 +25,9 @@ class Series(SeriesInput):
 
     trend: Literal[TrendName, "auto"] = "none"
     """`linear` and `quadratic` are least squares; `robust` is a Huber line; `spline` is a Huber
-    fit of three joined lines, with knots at a third and two thirds of the years. `auto`
-    takes `none`, `linear` or `spline` as the record shows, and `trends` says why."""
+    fit of three joined lines, with knots at a third and two thirds of the years; `local` bends
+    as a forecast's level does. `auto` takes `none`, `linear` or `spline` as the record shows, and
+    `trends` says why."""
     scaling: Literal[Scaling, "auto"] = "proportional"
     """How deviations from trend are restated: in proportion to the trend (Gallagher), unchanged,
     or by a power of the trend that is estimated from all regions together. `auto` takes the one

@@ -17,6 +17,9 @@ class Uncertainty(Settings):
     """Confidence level of the interval."""
     contracts: Several[str] | None = None
     """The contracts that get intervals and a sensitivity table; leave out for all."""
+    selected: bool = True
+    """Whether the selected model's rate gets an interval too. That fits every replicate afresh,
+    which is nearly all of this stage's time; the recommended rate's interval needs no fit."""
 
     def problems(self, contracts: Collection[str]) -> list[str]:
         """What stops this stage from running in a study that has these `contracts`."""

@@ -25,10 +25,10 @@ class GuaranteeContract(PayoutContract):
 
     coverage: Several[Annotated[float, Field(gt=0, le=1.5)]]
     """Coverage levels, as fractions of what is expected."""
-    expected: Literal["mean", "trend", "last_seasons", "best_seasons"] = "mean"
+    expected: Literal["mean", "trend", "forecast", "last_seasons", "best_seasons"] = "mean"
     """What is expected of each series: the mean of its margin, its trend in the rating year,
-    or the mean of its last restated seasons. `best_seasons` is the mean of the `best` of the last
-    yields as they were recorded, and otherwise `last_seasons`."""
+    the mean of its forecast, or the mean of its last restated seasons. `best_seasons` is the mean
+    of the `best` of the last yields as they were recorded, and otherwise `last_seasons`."""
     seasons: Annotated[list[PositiveInt], Field(min_length=2, max_length=2)] | PositiveInt = 5
     """Seasons in `last_seasons`: one number, or one for the yield and one for the price."""
     best: PositiveInt | None = None
@@ -49,8 +49,16 @@ class GuaranteeContract(PayoutContract):
     def coverages(self) -> Sequence[float | None]:
         return self.coverage
 
+    @property
+    def expects_forecast(self) -> bool:
+        return self.expected == "forecast"
+
+    def is_relative_to(self, position: int) -> bool:
+        return self.expected in ("mean", "trend", "forecast")
+
     def expectation(self, outlook: SeriesOutlook, of_price: bool = False) -> float:
-        expected = outlook.level if self.expected == "trend" else outlook.mean
+        stated = {"trend": outlook.level, "forecast": outlook.forecast}
+        expected = stated.get(self.expected, outlook.mean)
         if self.expected in ("last_seasons", "best_seasons"):
             seasons = self._seasons(of_price)
             if seasons > len(outlook.values):

@@ -73,6 +73,10 @@ class RevenueTerms(GuaranteeContract):
             return ["`volatility` needs one price series that is a change; see `price_risk`."]
         return super().problems(study)
 
+    def is_relative_to(self, position: int) -> bool:
+        is_change = position > 0 and self.price_risk == "change"
+        return super().is_relative_to(position) and not is_change
+
     def expectations(self, outlooks: Sequence[SeriesOutlook]) -> tuple[float, float]:
         """Expected yield and expected price."""
         if self.price_risk == "change":

@@ -30,6 +30,8 @@ class SeriesOutlook:
     """The same history as it was recorded."""
     shift: float | None = None
     """How far `target_rate` has moved the triggers toward paying."""
+    forecast: float = np.nan
+    """The mean of its forecast."""
 
 
 @dataclass(frozen=True)

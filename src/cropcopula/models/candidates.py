@@ -11,6 +11,7 @@ from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.copulas.copula import Copula
 from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import Dependence, pair_dependence
+from cropcopula.models.quadrature import Distribution
 from cropcopula.models.region_model import DependenceFit, RegionModel
 from cropcopula.models.vine import VineDependence
 from cropcopula.status import BOUNDARY, FITTED, OK
@@ -26,7 +27,7 @@ class Candidate:
 
     name: str
     inference: str | None = None
-    margins: Sequence[Margin] = ()
+    margins: Sequence[Distribution] = ()
     dependence: Dependence | None = None
     selected: bool = False
     status: str = OK

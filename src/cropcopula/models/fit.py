@@ -10,8 +10,10 @@ from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.copulas.pairs import Member, Pair
 from cropcopula.copulas.selection import fit_and_select_copulas
+from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.margins.stage import fit_and_select_margins
 from cropcopula.models.dependence import pair_dependence
+from cropcopula.models.forecasting import with_forecasts
 from cropcopula.models.region_model import (
     DependenceFit,
     FittedSeries,
@@ -26,7 +28,6 @@ from cropcopula.streams import stream
 from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import detrend_regions
 from cropcopula.trends.panel import ByRegion, History, SeriesKey
-from cropcopula.trends.trend import forecast_widening
 
 DependenceFits = Mapping[str | None, list[DependenceFit]]
 """By region."""
@@ -37,8 +38,12 @@ def fit_series(
     names: Sequence[str],
     observed: Mapping[SeriesKey, History],
     rating_year: float | str | None,
+    neighbours: Neighbours | None = None,
 ) -> ByRegion[FittedSeries | str]:
-    """The trend and margins of each of `names` in every region, or the reason for having none."""
+    """The trend and margins of each of `names` in every region, or the reason for having none.
+
+    The recommended rate needs `neighbours`, even if there are none.
+    """
     found: ByRegion[FittedSeries | str] = ByRegion()
     year = rating_year_of(rating_year, observed.values())
     for name in names:
@@ -55,11 +60,12 @@ def fit_series(
             found[name, region] = FittedSeries(
                 History(given[region].times, fit.values),
                 fit.level,
-                forecast_widening(fit.trend.kind, given[region].years, fit.rating_year),
                 *margins,
                 observed=given[region],
+                trending=fit.trend.kind != "none",
+                rating_year=fit.rating_year,
             )
-    return found
+    return with_forecasts(study, found, neighbours)
 
 
 def fit_models(

@@ -10,6 +10,7 @@ from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
 from cropcopula.contracts.schedule import SeriesOutlook, UnpriceableError
 from cropcopula.copulas.ranks import pseudo_observations
+from cropcopula.forecasts.forecast import Forecast
 from cropcopula.margins.fit import fit_margin
 from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import PairDependence
@@ -25,8 +26,6 @@ class FittedSeries:
     history: History
     level: float
     """The trend in the rating year."""
-    widening: float
-    """Spread of the error in forecasting that year, over the spread of the restated series."""
     margins: Sequence[Margin]
     """One for each family in the config, failures included."""
     selected: Margin | None
@@ -34,6 +33,9 @@ class FittedSeries:
     """A margin that the contract sets, and that takes the place of every other."""
     observed: History | None = None
     """The series as it was recorded, where that is not `history`."""
+    trending: bool = False
+    rating_year: float = np.nan
+    forecast: Forecast | None = None
 
     @cached_property
     def empirical(self) -> Margin:
@@ -47,7 +49,11 @@ class FittedSeries:
     def outlook(self, mean: float | None = None) -> SeriesOutlook:
         values = self.history.values
         mean = float(values.mean()) if mean is None else mean
-        return SeriesOutlook(mean, self.level, values, (self.observed or self.history).values)
+        observed, forecast = (
+            self.observed or self.history,
+            self.forecast.mean if self.forecast else np.nan,
+        )
+        return SeriesOutlook(mean, self.level, values, observed.values, forecast=forecast)
 
     def margin_for(self, inference: str) -> Margin:
         if inference == "ranks":
@@ -60,7 +66,7 @@ class FittedSeries:
         """The same price change, as a lognormal with mean 1."""
         estimates = np.array([-(volatility**2) / 2, volatility])
         margin = Margin("lognormal", self.history.values, estimates, loglik=0.0)
-        return replace(self, widening=1.0, margins=[margin], selected=margin, imposed=margin)
+        return replace(self, margins=[margin], selected=margin, imposed=margin)
 
 
 @dataclass(frozen=True)

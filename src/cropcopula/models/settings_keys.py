@@ -8,6 +8,7 @@ PRICING_KEYS = (
     "copulas",
     "t_df",
     "select.copula",
+    "recommended",
 )
 """For rates from stored fits."""
 

@@ -9,13 +9,14 @@ import pandas as pd
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.copulas.copula import Copula
+from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.margins.fitted import FittedMargins
 from cropcopula.models.dependence import pair_dependence
 from cropcopula.models.fit import fit_models, is_swapped
+from cropcopula.models.forecasting import with_forecasts
 from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModels
 from cropcopula.status import FITTED, OK
 from cropcopula.trends.panel import ByRegion, histories, region_id
-from cropcopula.trends.trend import forecast_widening
 
 
 class StoredFits:
@@ -29,6 +30,7 @@ class StoredFits:
         copulas: pd.DataFrame | None = None,
     ) -> None:
         self._series = stored_series(trends, detrended, margins)
+        self._asked: tuple[Study, Neighbours | None, ByRegion[FittedSeries | str]] | None = None
         self._copulas: dict[str | None, list[Any]] = defaultdict(list)
         for row in () if copulas is None else copulas.itertuples(index=False):
             if region_id(row.region_x) == region_id(row.region_y):
@@ -40,8 +42,16 @@ class StoredFits:
         copulas = read("copulas") if has("copulas") else None
         return cls(read("trends"), read("detrended"), read("margins"), copulas)
 
-    def models(self, study: Study, contract: ContractTerms, seed: int) -> RegionModels:
-        """`contract` has been through `within`."""
+    def series(self, study: Study, neighbours: Neighbours | None) -> ByRegion[FittedSeries | str]:
+        """With their forecasts, where `with_forecasts` makes them."""
+        if not self._asked or self._asked[0] is not study or self._asked[1] is not neighbours:
+            self._asked = study, neighbours, with_forecasts(study, self._series, neighbours)
+        return self._asked[2]
+
+    def models(
+        self, study: Study, contract: ContractTerms, seed: int, neighbours: Neighbours | None = None
+    ) -> RegionModels:
+        """`contract` has been through `within`. The recommended rate needs `neighbours`."""
         stored = None
         if len(contract.variables) == 2 and contract.is_paired(study):
             swapped = is_swapped(study, contract)
@@ -49,7 +59,7 @@ class StoredFits:
                 region: [_dependence_fit(row, swapped) for row in rows]
                 for region, rows in self._copulas.items()
             }
-        return fit_models(study, contract, self._series, seed, stored)
+        return fit_models(study, contract, self.series(study, neighbours), seed, stored)
 
 
 def _dependence_fit(row: Any, swapped: bool) -> DependenceFit:
@@ -73,7 +83,13 @@ def stored_series(
         if row.status != OK:
             found[key] = row.status
             continue
-        widening = forecast_widening(row.trend, restated[key].years, row.rating_year)
         fits = (fitted.listed(*key), fitted.selected(*key)) if fitted else ([], None)
-        found[key] = FittedSeries(restated[key], row.level, widening, *fits, observed=observed[key])
+        found[key] = FittedSeries(
+            restated[key],
+            row.level,
+            *fits,
+            observed=observed[key],
+            trending=row.trend != "none",
+            rating_year=row.rating_year,
+        )
     return found

@@ -7,7 +7,7 @@ import numpy as np
 
 from cropcopula.arrays import Booleans, Floats
 from cropcopula.contracts.schedule import Schedule
-from cropcopula.models.dependence import Dependence
+from cropcopula.models.dependence import Dependence, Outcomes
 from cropcopula.models.quadrature import Distribution, cut
 from cropcopula.rating.precision import allowed_error
 
@@ -49,13 +49,22 @@ def expected_payout(
     resolution: int,
 ) -> Floats:
     """As a share of liability, for each coverage level."""
-    if dependence is None:
-        alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, schedule.kinks_of(0))
-        return alone.masses @ schedule.payout(alone.values)
-    if schedule.parts:
+    if dependence is not None and schedule.parts:
         return _expected_sum(schedule, margins, dependence, resolution)
-    outcomes, masses = dependence.outcomes(margins, schedule.kinks, resolution)
+    outcomes, masses = outcomes_of(schedule, margins, dependence, resolution)
     return np.maximum(np.tensordot(masses, schedule.payout(*outcomes), masses.ndim), 0.0)
+
+
+def outcomes_of(
+    schedule: Schedule,
+    margins: Sequence[Distribution],
+    dependence: Dependence | None,
+    resolution: int,
+) -> Outcomes:
+    if dependence is not None:
+        return dependence.outcomes(margins, schedule.kinks, resolution)
+    alone = cut(margins[0], FINER_FOR_ONE_SERIES * resolution, schedule.kinks_of(0))
+    return [alone.values], alone.masses
 
 
 def _expected_sum(

@@ -23,6 +23,7 @@ from cropcopula.models.candidates import (
 from cropcopula.models.dependence import PairDependence
 from cropcopula.models.region_model import RegionModel
 from cropcopula.rating.integrate import Rates, expected_payout, mean_of, refined
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.status import FITTED
 
 
@@ -98,6 +99,8 @@ def bands_of(contract: QuartileBands, model: RegionModel, candidate: Candidate) 
 
 def _own_schedule(contract: PayoutContract, model: RegionModel, candidate: Candidate) -> Schedule:
     """The baselines expect each series at its mean over the times that all have."""
+    if candidate.name == RECOMMENDED:
+        return historical_schedule(contract, model)
     if candidate.name in (BURN, BIVARIATE_NORMAL):
         means = np.maximum(model.common[1], 0.0).mean(axis=1).tolist()
     else:

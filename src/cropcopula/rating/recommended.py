@@ -1,32 +1,28 @@
-"""One rate for each region: an average over models, shrunk toward its neighbours'."""
+"""The recommended rate: each series' forecast, joined by the average of the copulas."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.config.rating import Recommendation
+from cropcopula.config.contract import ContractTerms
+from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
-from cropcopula.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.forecasts.forecast import Forecast
+from cropcopula.forecasts.restating import WANDERING
+from cropcopula.models.candidates import Candidate
 from cropcopula.models.dependence import Dependence, PairDependence
-from cropcopula.models.quadrature import Distribution
-from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
-from cropcopula.progress import tracked
-from cropcopula.rating.credibility import Experience, Neighbours, borrow
-from cropcopula.rating.integrate import Rates, expected_payout, refined
-from cropcopula.rating.predictive import HeavyTailed, Widened
-from cropcopula.rating.rates import discounted, historical_schedule
-from cropcopula.status import OK
-from cropcopula.tuned import (
-    EMPIRICAL_SHARE,
-    FITTED_SHARE,
-    HEAVY_TAILED_SHARE,
-    LEAST_AKAIKE_WEIGHT,
-    WIDENING_POWER,
-)
+from cropcopula.models.fit import fit_models
+from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels, usable
+from cropcopula.rating.integrate import COARSE, outcomes_of
+from cropcopula.rating.rates import Priced
+from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.trends.panel import ByRegion
+from cropcopula.tuned import LEAST_AKAIKE_WEIGHT
+
+# A forecast has no errors for its starting years, so fewer are left than the study asks for.
+FEWEST_ERRORS_IN_COMMON = 5
 
 
 @dataclass(frozen=True)
@@ -34,53 +30,43 @@ class Component:
     name: str
     weight: float
     rates: Floats
-    error: Floats
 
 
-@dataclass(frozen=True)
-class Recommended:
-    rates: Rates
-    components: list[Component]
+def recommended_candidates(
+    study: Study, contract: ContractTerms, models: RegionModels, seed: int
+) -> dict[str | None, Candidate]:
+    """One for each region, or none if the study or the contract has no recommended rate.
 
-
-def recommend(
-    contract: PayoutContract,
-    models: RegionModels,
-    neighbours: Neighbours,
-    settings: Recommendation,
-    exact: bool = True,
-) -> dict[str | None, Recommended | str]:
-    """Each region's recommended rates, or the reason why it has none.
-
-    Every model prices the same schedule, and no weight depends on the coverage level, so the
-    average rises with coverage as each of its components does.
+    The series of `models` must have their forecasts.
     """
-    recommended: dict[str | None, Recommended | str] = {}
-    terms = {}
-    for region, model in models.items():
-        try:
-            usable = _checked(model)
-            terms[region] = usable, historical_schedule(contract, usable)
-        except UnpriceableError as reason:
-            recommended[region] = str(reason)
-    own = {r: _own_components(*terms[r], exact) for r in tracked(terms, "recommended rates")}
-    totals = {region: _total(components) for region, components in own.items()}
-    experience = {
-        region: Experience(model.common[0], schedule.payout(*model.common[1]), *totals[region])
-        for region, (model, schedule) in terms.items()
-    }
-    loans = borrow(experience, neighbours, settings.half_weight_years)
-    for region, (_, schedule) in terms.items():
-        components = own[region]
-        if loan := loans.get(region):
-            components = [replace(c, weight=(1 - loan.weight) * c.weight) for c in components]
-            components.append(Component(loan.lenders, loan.weight, loan.rates, loan.error))
-        discount = contract.discount
-        recommended[region] = Recommended(
-            discounted(contract, schedule, *_total(components)),
-            [replace(c, rates=discount * c.rates, error=discount * c.error) for c in components],
-        )
-    return recommended
+    if not study.recommended or not isinstance(contract, PayoutContract):
+        return {}
+    joined = models | _joined_on_errors(study, contract, models, seed)
+    return {region: _candidate(models[region], joined[region]) for region in models}
+
+
+def forecasts_of(model: RegionModel) -> list[Forecast]:
+    forecasts = [series.forecast for series in model.series if series.forecast]
+    assert len(forecasts) == len(model.series)
+    return forecasts
+
+
+def components(model: RegionModel, priced: Priced) -> list[Component]:
+    """The rate, given that the contract's first series came from each part of its forecast."""
+    candidate, rates, forecast = priced.candidate, priced.required(), forecasts_of(model)[0]
+    assert rates.schedule
+    if model.series[0].imposed:
+        return [Component(RECOMMENDED, 1.0, rates.pure)]
+    outcomes, masses = outcomes_of(rates.schedule, candidate.margins, candidate.dependence, COARSE)
+    paid = rates.schedule.payout(*outcomes)
+    amounts = np.array(
+        [np.tensordot(masses * share, paid, masses.ndim) for share in forecast.shares(outcomes[0])]
+    )
+    weights = np.array([weight for weight, _ in forecast.parts.values()])
+    # A rate too small for the coarse bins to see is shared out by weight.
+    amounts = np.where(amounts.sum(axis=0) > 0, amounts, weights[:, None])
+    given = rates.pure * amounts / amounts.sum(axis=0) / weights[:, None]
+    return list(map(Component, forecast.parts, weights.tolist(), given))
 
 
 def akaike_weights(criteria: Sequence[float]) -> list[tuple[int, float]]:
@@ -93,55 +79,40 @@ def akaike_weights(criteria: Sequence[float]) -> list[tuple[int, float]]:
     return [(at, float(w / weights.sum())) for at, w in enumerate(weights) if w > 0]
 
 
-def _checked(model: RegionModel | str) -> RegionModel:
-    if isinstance(model, str):
-        raise UnpriceableError(model)
-    if len(model.series) > 1 and not any(fit.dependence for fit in model.dependence_fits):
-        raise UnpriceableError("no copula could be fitted")
-    return model
-
-
-def _total(components: Sequence[Component]) -> tuple[Floats, Floats]:
-    weights = np.array([each.weight for each in components])
-    return weights @ [c.rates for c in components], weights @ [c.error for c in components]
-
-
-def _own_components(model: RegionModel, schedule: Schedule, exact: bool) -> list[Component]:
-    dependence = _average_dependence(model)
-
-    def component(name: str, weight: float, margins: Sequence[Distribution]) -> Component:
-        widened = [
-            Widened(margin, fitted.outlook().mean, fitted.widening**WIDENING_POWER)
-            for fitted, margin in zip(model.series, margins, strict=True)
-        ]
-        payout = refined(lambda size: expected_payout(schedule, widened, dependence, size), exact)
-        return Component(name, weight, *payout)
-
-    components = []
-    for combination in product(*map(_weighted_margins, model.series)):
-        names, weights, margins = zip(*combination, strict=True)
-        components.append(component(" × ".join(names), FITTED_SHARE * math.prod(weights), margins))
-    heavy = [fitted.imposed or HeavyTailed.like(fitted.history.values) for fitted in model.series]
-    return [
-        *components,
-        component("empirical", EMPIRICAL_SHARE, [fitted.empirical for fitted in model.series]),
-        component("heavy_tailed", HEAVY_TAILED_SHARE, heavy),
+def _candidate(model: RegionModel | str, joined: RegionModel | str) -> Candidate:
+    if isinstance(model, str) or isinstance(joined, str):
+        return Candidate(RECOMMENDED, status=str(joined))
+    margins = [
+        series.imposed or forecast.distribution
+        for series, forecast in zip(model.series, forecasts_of(model), strict=True)
     ]
+    dependence = _average_dependence(joined)
+    if len(margins) > 1 and dependence is None:
+        return Candidate(RECOMMENDED, status="no copula could be fitted")
+    return Candidate(RECOMMENDED, None, margins, dependence)
 
 
-def _weighted_margins(fitted: FittedSeries) -> list[tuple[str, float, Distribution]]:
-    """The fits that are not on a boundary. Where there is none, the heavy-tailed margin."""
-    sound = [margin for margin in fitted.margins if margin.status == OK]
-    weights = akaike_weights([margin.aicc for margin in sound])
-    weighted: list[tuple[str, float, Distribution]]
-    weighted = [(sound[at].family, weight, sound[at]) for at, weight in weights]
-    return weighted or [("student_t", 1.0, HeavyTailed.like(fitted.history.values))]
+def _joined_on_errors(
+    study: Study, contract: ContractTerms, models: RegionModels, seed: int
+) -> RegionModels:
+    """The regions whose own copulas will not do, fitted again to the ranks of forecast errors.
+
+    What moves with a yield is a wandering price's step, not its level. And a copula on fitted
+    margins is only as good as they are.
+    """
+    errors: ByRegion[FittedSeries | str] = ByRegion()
+    for region, model in usable(models).items():
+        forecasts = forecasts_of(model)
+        wanders = any(forecast.movement == WANDERING for forecast in forecasts)
+        if len(forecasts) > 1 and (wanders or "ranks" not in study.inference):
+            for name, series, each in zip(contract.variables, model.series, forecasts, strict=True):
+                errors[name, region] = replace(series, history=each.history)
+    settings = {"inference": ["ranks"], "min_observations": FEWEST_ERRORS_IN_COMMON}
+    return fit_models(study.model_copy(update=settings), contract, errors, seed) if errors else {}
 
 
 def _average_dependence(model: RegionModel) -> Dependence | None:
-    """Copulas fitted to ranks do not depend on a choice of margin, so they come first."""
-    fitted = [fit for fit in model.dependence_fits if fit.dependence is not None]
-    fits = [fit for fit in fitted if fit.inference == "ranks"] or fitted
+    fits = [f for f in model.dependence_fits if f.inference == "ranks" and f.dependence is not None]
     pairs = [fit.dependence for fit in fits if isinstance(fit.dependence, PairDependence)]
     if not pairs:
         return fits[0].dependence if fits else None

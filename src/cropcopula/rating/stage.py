@@ -7,19 +7,21 @@ import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
-from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.quartile_bands import QuartileBands
 from cropcopula.errors import InputError
+from cropcopula.forecasts.borrowing import Neighbours
+from cropcopula.forecasts.forecast import Forecast
+from cropcopula.forecasts.rows import forecast_tables
 from cropcopula.models.candidates import Candidate
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
-from cropcopula.rating.credibility import Neighbours
 from cropcopula.rating.premium_rows import Row, band_rows, component_rows, premium_rows, vine_rows
-from cropcopula.rating.rates import Priced, bands_of, price_region
-from cropcopula.rating.recommended import Recommended, recommend
+from cropcopula.rating.rates import bands_of, price, price_region
+from cropcopula.rating.recommended import components, recommended_candidates
 from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, VINES
 from cropcopula.rating.term_sheet import term_sheet
+from cropcopula.trends.panel import SeriesKey
 
 Addressed = tuple[str, Iterable[Row]]
 """A table's name, and rows for it."""
@@ -33,14 +35,12 @@ def price_study(
     by_contract = {}
     for name, terms in study.contracts.items():
         contract = terms.within(study)
-        models = by_contract[name] = fits.models(study, contract, seed)
-        recommended = {}
-        if study.recommended and isinstance(contract, PayoutContract):
-            recommended = recommend(contract, models, neighbours, study.recommended)
+        models = by_contract[name] = fits.models(study, contract, seed, neighbours)
+        recommended = recommended_candidates(study, contract, models, seed)
         for region, model in tracked(models.items(), f"pricing {name}"):
             addressed = list(_model_rows(study, contract, model))
             if region in recommended:
-                addressed += _recommended_rows(contract, recommended[region])
+                addressed += _recommended_rows(contract, model, recommended.pop(region))
             for table, new in addressed:
                 found[table] += ({"contract": name, "region": region} | row for row in new)
     tables = {
@@ -48,6 +48,8 @@ def price_study(
         for table in (PREMIUMS, BANDS, RECOMMENDATION, VINES)
     }
     _refuse_a_contract_without_rates(tables[PREMIUMS.name])
+    if study.recommended:
+        tables |= forecast_tables(_forecasts(study, fits, neighbours), RECOMMENDED)
     return tables | term_sheet(study, by_contract)
 
 
@@ -73,16 +75,24 @@ def _model_rows(
             yield BANDS.name, band_rows(contract, priced.candidate, bands)
 
 
-def _recommended_rows(contract: ContractTerms, found: Recommended | str) -> Iterator[Addressed]:
-    candidate = Candidate(RECOMMENDED, None)
-    if isinstance(found, str):
-        yield PREMIUMS.name, premium_rows(contract, Priced(candidate, None, found))
-    else:
-        yield (
-            PREMIUMS.name,
-            premium_rows(contract, Priced(candidate, found.rates, candidate.status)),
-        )
-        yield RECOMMENDATION.name, component_rows(contract, found.components)
+def _recommended_rows(
+    contract: ContractTerms, model: RegionModel | str, candidate: Candidate
+) -> Iterator[Addressed]:
+    priced = price(contract, model, candidate)
+    yield PREMIUMS.name, premium_rows(contract, priced)
+    if priced.rates and isinstance(model, RegionModel):
+        yield RECOMMENDATION.name, component_rows(contract, components(model, priced))
+
+
+def _forecasts(
+    study: Study, fits: StoredFits, neighbours: Neighbours
+) -> dict[SeriesKey, Forecast | str]:
+    priced = {name for terms in study.contracts.values() for name in terms.within(study).variables}
+    return {
+        key: fitted if isinstance(fitted, str) else fitted.forecast or "no forecast"
+        for key, fitted in fits.series(study, neighbours).items()
+        if key[0] in priced
+    }
 
 
 def _refuse_a_contract_without_rates(premiums: pd.DataFrame) -> None:

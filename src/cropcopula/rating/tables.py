@@ -94,7 +94,11 @@ RECOMMENDATION = Table(
         CONTRACT,
         REGION,
         COVERAGE,
-        text("part", "The margins of a model of its own data, `neighbours` or `other_regions`"),
+        text(
+            "part",
+            "A part of the forecast of the contract's first series: `own_errors`, `heavy_tailed`, "
+            "`atoms`, and what is borrowed from `neighbours` or `other_regions`",
+        ),
         number("weight", "Its weight", FRACTION),
         PURE_RATE,
     ),

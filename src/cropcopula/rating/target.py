@@ -1,19 +1,21 @@
 """Solving each region's triggers for a contract's `target_rate`."""
 
 import math
-from collections.abc import Generator, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
 from cropcopula.config.study import Study
 from cropcopula.contracts.index import IndexContract
+from cropcopula.contracts.schedule import UnpriceableError
+from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.models.candidates import BURN, Candidate
-from cropcopula.models.region_model import RegionModels, shifted, usable
+from cropcopula.models.region_model import RegionModel, RegionModels
 from cropcopula.models.stored import StoredFits
-from cropcopula.rating.credibility import Neighbours
 from cropcopula.rating.precision import RELATIVE_ERROR
 from cropcopula.rating.rates import price
-from cropcopula.rating.recommended import recommend
+from cropcopula.rating.recommended import recommended_candidates
 from cropcopula.rating.tables import RECOMMENDED, SOLVED_TRIGGERS
 from cropcopula.status import OK
 
@@ -22,9 +24,6 @@ SHIFTS = (-12.0, 8.0)
 CLOSE = 1e-4
 MOST_STEPS = 40
 
-Search = Generator[float, float, float | str]
-"""Asks for the rate at one shift after another. It returns the shift, or why there is none."""
-
 
 def solve_study(study: Study, fits: StoredFits, neighbours: Neighbours, seed: int) -> pd.DataFrame:
     """The `solved_triggers` table."""
@@ -32,7 +31,8 @@ def solve_study(study: Study, fits: StoredFits, neighbours: Neighbours, seed: in
     for name, terms in study.contracts.items():
         contract = terms.within(study)
         if isinstance(contract, IndexContract) and contract.target_rate:
-            shifts = solve_shifts(study, contract, fits.models(study, contract, seed), neighbours)
+            models = fits.models(study, contract, seed, neighbours)
+            shifts = solve_shifts(study, contract, models, seed)
             target = (_target_model(study, contract), contract.target_rate)
             for region, shift in shifts.items():
                 found = (None, shift) if isinstance(shift, str) else (shift, OK)
@@ -41,26 +41,30 @@ def solve_study(study: Study, fits: StoredFits, neighbours: Neighbours, seed: in
 
 
 def solve_shifts(
-    study: Study, contract: IndexContract, models: RegionModels, neighbours: Neighbours
+    study: Study, contract: IndexContract, models: RegionModels, seed: int
 ) -> dict[str | None, float | str]:
-    """All regions take each step together, since the recommended rate is made for all at once."""
+    """For each region, how far its triggers must move, or why no move will do."""
+    name = _target_model(study, contract)
+    candidates = dict.fromkeys(models, Candidate(BURN)) if name == BURN else {}
+    if name == RECOMMENDED:
+        candidates = recommended_candidates(study, contract, models, seed)
+    return {
+        region: model if isinstance(model, str) else _solve(contract, model, candidates.get(region))
+        for region, model in models.items()
+    }
+
+
+def _solve(contract: IndexContract, model: RegionModel, candidate: Candidate | None) -> float | str:
     assert contract.target_rate
-    searches = {region: _search(contract.target_rate) for region in usable(models)}
-    shifts = {region: next(search) for region, search in searches.items()}
-    found: dict[str | None, float | str] = {r: m for r, m in models.items() if isinstance(m, str)}
     load = contract.loads.factor if contract.target_on == "commercial_rate" else 1.0
-    while searches:
-        moved = shifted(models, shifts)
-        for region, rate in _rates(study, contract, moved, searches, neighbours).items():
-            search = searches.pop(region)
-            if isinstance(rate, str):
-                found[region] = rate
-                continue
-            try:
-                shifts[region], searches[region] = search.send(load * rate), search
-            except StopIteration as finished:
-                found[region] = finished.value
-    return {region: found[region] for region in models}
+
+    def rate_at(shift: float) -> float:
+        return load * price(contract, replace(model, shift=shift), candidate).required().pure[0]
+
+    try:
+        return _search(rate_at, contract.target_rate)
+    except UnpriceableError as reason:
+        return str(reason)
 
 
 def _target_model(study: Study, contract: IndexContract) -> str:
@@ -68,32 +72,13 @@ def _target_model(study: Study, contract: IndexContract) -> str:
     return quoted if contract.target_model == "quoted" else contract.target_model
 
 
-def _rates(
-    study: Study,
-    contract: IndexContract,
-    models: RegionModels,
-    wanted: Mapping[str | None, object],
-    neighbours: Neighbours,
-) -> dict[str | None, float | str]:
-    name = _target_model(study, contract)
-    if study.recommended and name == RECOMMENDED:
-        # Where each region's own rate is the target, so is any blend of their rates.
-        alone = study.recommended.model_copy(update={"half_weight_years": 0.0})
-        every = recommend(contract, models, neighbours, alone)
-        found = {region: every[region] for region in wanted}
-        return {r: f if isinstance(f, str) else float(f.rates.pure[0]) for r, f in found.items()}
-    candidate = Candidate(BURN) if name == BURN else None
-    priced = {region: price(contract, models[region], candidate) for region in wanted}
-    return {r: float(p.rates.pure[0]) if p.rates else p.status for r, p in priced.items()}
-
-
-def _search(target: float) -> Search:
+def _search(rate_at: Callable[[float], float], target: float) -> float | str:
     """False position on the logarithm of the rate, in the Illinois form, which keeps a bracket."""
-    start, near = 0.0, (yield 0.0)
+    start, near = 0.0, rate_at(0.0)
     stride = 1.0 if near < target else -1.0
     while True:
         end = min(max(start + stride, SHIFTS[0]), SHIFTS[1])
-        far = yield end
+        far = rate_at(end)
         if (far < target) != (near < target):
             break
         if end in SHIFTS:
@@ -108,7 +93,7 @@ def _search(target: float) -> Search:
             gaps = math.log(far / target), damping * math.log(near / target)
             share = min(max(gaps[0] / (gaps[0] - gaps[1]), 0.01), 0.99)
         between = end + share * (start - end)
-        rate = yield between
+        rate = rate_at(between)
         if (rate < target) != (far < target):
             start, near, damping = end, far, 2.0
         end, far, damping = between, rate, damping / 2

@@ -11,7 +11,7 @@ from cropcopula.status import OK
 from cropcopula.trends.automatic import Choice, choose_scalings, choose_trends
 from cropcopula.trends.panel import History
 from cropcopula.trends.restate import FIXED_EXPONENTS, nears_zero, pooled_exponent, restate
-from cropcopula.trends.trend import Trend, fit_trend
+from cropcopula.trends.trend import AnyTrend, fit_trend
 
 REACHES_ZERO = "the trend reaches or nears zero; try fewer years or `scaling: additive`"
 NO_VARIATION = "the series is constant once its trend is removed"
@@ -21,7 +21,7 @@ NO_VARIATION = "the series is constant once its trend is removed"
 class Detrended:
     """One region's series with its trend. `values` mean nothing unless `status` is ok."""
 
-    trend: Trend
+    trend: AnyTrend
     fitted: Floats
     rating_year: float
     level: float
@@ -67,11 +67,11 @@ def detrend_regions(
 
 def _fit(
     history: History, kind: str, rating_year: float | None
-) -> tuple[Trend, Floats, float, float]:
+) -> tuple[AnyTrend, Floats, float, float]:
     years = history.years
     trend = fit_trend(kind, years, history.values)
     year = float(years[-1] if rating_year is None else rating_year)
-    return trend, trend.at(years), year, float(trend.at(np.array([year]))[0])
+    return trend, trend.fitted, year, float(trend.at(np.array([year]))[0])
 
 
 def _status(values: Floats, fitted: Floats, level: float, kind: str, scaling: str) -> str:

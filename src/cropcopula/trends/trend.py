@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import fdtrc, ndtri
 
 from cropcopula.arrays import Floats
+from cropcopula.trends.local import LOCAL, LocalTrend
 
 DEGREES = {"none": 0, "linear": 1, "quadratic": 2, "robust": 1, "spline": 1}
 ROBUST = ("robust", "spline")
@@ -19,10 +20,20 @@ class Trend:
     """Coefficients are on years from `centre`: powers of calendar years lose precision."""
 
     kind: str
+    years: Floats
     centre: float
     knots: tuple[float, ...]
     coefficients: Floats
     """Shape (..., k), for values of shape (..., n)."""
+
+    @property
+    def size(self) -> int:
+        """How many coefficients were fitted."""
+        return self.coefficients.shape[-1]
+
+    @property
+    def fitted(self) -> Floats:
+        return self.at(self.years)
 
     def at(self, years: Floats) -> Floats:
         """The trend at `years`, with shape (..., len(years))."""
@@ -43,37 +54,30 @@ class Trend:
         return columns
 
 
-def fit_trend(kind: str, years: Floats, values: Floats, robust: bool = True) -> Trend:
+AnyTrend = Trend | LocalTrend
+
+
+def fit_trend(kind: str, years: Floats, values: Floats, robust: bool = True) -> AnyTrend:
     """Fit along the last axis of `values`. Without `robust`, every kind is least squares."""
+    if kind == LOCAL:
+        return LocalTrend(years, values)
     centre, knots = float(years.mean()), _knots(kind, years)
     design = _design(kind, years, centre, knots)
     coefficients = values @ np.linalg.pinv(design).T
     if robust and kind in ROBUST:
         coefficients = _huber(design, values, coefficients)
-    return Trend(kind, centre, knots, coefficients)
+    return Trend(kind, years, centre, knots, coefficients)
 
 
-def forecast_widening(kind: str, years: Floats, year: float) -> float:
-    """Spread of the error in forecasting `year`, over the spread of the residuals.
-
-    Residuals are smaller than errors, and the trend is itself uncertain. This is the least
-    squares formula, which is close for the robust trends too.
-    """
-    centre, knots = float(years.mean()), _knots(kind, years)
-    design = _design(kind, years, centre, knots)
-    leverage = np.sum(
-        (_design(kind, np.array([year]), centre, knots) @ np.linalg.pinv(design)) ** 2
-    )
-    return float(np.sqrt((1 + leverage) * len(years) / max(len(years) - design.shape[1], 1)))
-
-
-def explained_variance(trend: Trend, years: Floats, values: Floats) -> dict[str, float]:
+def explained_variance(trend: AnyTrend, values: Floats) -> dict[str, float]:
     """R², adjusted R² and the F test's p-value for a single series."""
-    slopes = trend.coefficients.size - 1
+    slopes = trend.size - 1
     if slopes == 0:
         return {}
     spare = len(values) - slopes - 1
-    unexplained = np.sum((values - trend.at(years)) ** 2) / np.sum((values - values.mean()) ** 2)
+    unexplained = np.sum((values - trend.fitted) ** 2) / np.sum((values - values.mean()) ** 2)
+    if trend.kind == LOCAL:
+        return {"r2": 1 - unexplained}
     columns = {"r2": 1 - unexplained, "adj_r2": 1 - unexplained * (len(values) - 1) / spare}
     if trend.kind not in ROBUST and unexplained > 0:
         columns["p_value"] = fdtrc(slopes, spare, max(1 / unexplained - 1, 0) * spare / slopes)

@@ -1,4 +1,4 @@
-"""Rating every contract again on each replicate."""
+"""Fitting, selecting and rating again on each replicate."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,10 +14,10 @@ from cropcopula.models.quadrature import Distribution
 from cropcopula.models.region_model import FittedSeries, RegionModel, RegionModels
 from cropcopula.models.vine import VineDependence
 from cropcopula.progress import tracked
-from cropcopula.rating.credibility import Neighbours
+from cropcopula.rating.rates import price
 from cropcopula.trends.panel import ByRegion, History
 from cropcopula.uncertainty.resample import Replicate, Resampler
-from cropcopula.uncertainty.selected import chosen_contracts, headline_rates
+from cropcopula.uncertainty.selected import chosen_contracts
 from cropcopula.uncertainty.sharding import BLOCK
 from cropcopula.uncertainty.tables import REPLICATE_RATES
 
@@ -28,9 +28,11 @@ FEWEST_IN_COMMON = 5
 
 
 def replicate_rates(
-    study: Study, observed: ByRegion[History], neighbours: Neighbours, seed: int, numbers: range
+    study: Study, observed: ByRegion[History], seed: int, numbers: range
 ) -> pd.DataFrame:
-    """The replicates `numbers` of all regions together, since a recommended rate pools them."""
+    """The selected model's rate in the replicates `numbers`, for every region."""
+    if study.uncertainty and not study.uncertainty.selected:
+        return pd.DataFrame(columns=REPLICATE_RATES.column_names)
     contracts = chosen_contracts(study)
     resamplers = {
         name: Resampler(study, name, observed, seed)
@@ -44,7 +46,7 @@ def replicate_rates(
         for name, contract in contracts.items():
             regions = regions_of(contract, observed)
             models = _models(study, contract, regions, fits, batch, seed)
-            rows = [(name, *row) for row in _rows(study, contract, models, neighbours)]
+            rows = [(name, *row) for row in _rows(contract, models)]
             frames.append(pd.DataFrame(rows, columns=REPLICATE_RATES.column_names))
     return pd.concat(frames) if frames else pd.DataFrame(columns=REPLICATE_RATES.column_names)
 
@@ -70,14 +72,10 @@ def _models(
     return {n: {r: with_few_points(fitted[keys[n, r]]) for r in regions} for n in numbers}
 
 
-def _rows(
-    study: Study,
-    contract: ContractTerms,
-    models: Mapping[int, RegionModels],
-    neighbours: Neighbours,
-) -> Iterator[tuple]:
+def _rows(contract: ContractTerms, models: Mapping[int, RegionModels]) -> Iterator[tuple]:
     for number, replicate in tracked(models.items(), "replicates"):
-        for region, priced in headline_rates(study, contract, replicate, neighbours, exact=False):
+        for region, model in replicate.items():
+            priced = price(contract, model, exact=False)
             names = region, number + 1, priced.candidate.name, priced.candidate.inference
             for at, coverage in enumerate(contract.coverages):
                 rate = priced.rates.pure[at] if priced.rates else np.nan

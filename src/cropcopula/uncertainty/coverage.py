@@ -30,6 +30,10 @@ SKEWED = stats.weibull_min(8)
 HEAVY_TAILED = stats.t(5, 1, 0.12)
 LOGNORMAL = stats.lognorm(0.2)
 RAIN = stats.gamma(6, scale=17)
+# Normal, but one year in eight is a drought that halves it.
+_EDGES = np.linspace(0, 1.6, 1601)
+_BELOW = 7 / 8 * stats.norm(1, 0.1).cdf(_EDGES) + stats.norm(0.5, 0.1).cdf(_EDGES) / 8
+DROUGHTS = stats.rv_histogram((np.diff(_BELOW), _EDGES), density=False)
 SEVERAL = ["normal", "lognormal", "weibull"]
 
 
@@ -54,12 +58,14 @@ def _revenue(yields: Any, margins: list[str], inference: str) -> Scenario:
 SCENARIOS = {
     "yield_normal": Scenario("yield", {"yield": NORMAL}, ["normal"]),
     "yield_normal_selected": Scenario("yield", {"yield": NORMAL}, SEVERAL),
-    "yield_skewed_selected": Scenario(
-        "yield", {"yield": SKEWED}, SEVERAL, {"recommended": {"half_weight_years": 0}}
-    ),
+    "yield_skewed_selected": Scenario("yield", {"yield": SKEWED}, SEVERAL),
     "yield_skewed_empirical": Scenario("yield", {"yield": SKEWED}, ["empirical"]),
     "yield_skewed_as_normal": Scenario("yield", {"yield": SKEWED}, ["normal"]),
     "yield_heavy_empirical": Scenario("yield", {"yield": HEAVY_TAILED}, ["empirical"]),
+    "yield_droughts": Scenario("yield", {"yield": DROUGHTS}, SEVERAL),
+    "yield_droughts_borrowing": Scenario(
+        "yield", {"yield": DROUGHTS}, SEVERAL, {"recommended": {}}
+    ),
     "index_selected": Scenario("index", {"rain": RAIN}, ["lognormal", "weibull", "gamma"]),
     "index_empirical": Scenario("index", {"rain": RAIN}, ["empirical"]),
     "revenue_normal_parametric": _revenue(NORMAL, ["normal", "lognormal"], "parametric"),
@@ -67,10 +73,12 @@ SCENARIOS = {
 }
 
 
-def measure_coverage(name: str, datasets: int, replicates: int, seed: int) -> pd.DataFrame:
+def measure_coverage(
+    name: str, datasets: int, replicates: int, seed: int, selected: bool = True
+) -> pd.DataFrame:
     """Each data set's rows of `intervals`, with the `truth` and whether the interval `held` it."""
     scenario = SCENARIOS[name]
-    study = _study(scenario, replicates)
+    study = _study(scenario, replicates, selected)
     numbers = range(datasets)
     groups = [numbers[at : at + DATASETS_PER_SEED] for at in numbers[::DATASETS_PER_SEED]]
     table = pd.concat(
@@ -117,7 +125,7 @@ def _simulated(name: str, numbers: range, seed: int) -> ByRegion[History]:
     return observed
 
 
-def _study(scenario: Scenario, replicates: int) -> Study:
+def _study(scenario: Scenario, replicates: int, selected: bool) -> Study:
     trends = {"yield": "linear", "price": "quadratic", "rain": "none"}
     index = scenario.contract == "index"
     terms = {"trigger": TRIGGER, "exit": EXIT} if index else {"coverage": COVERAGES.tolist()}
@@ -127,8 +135,8 @@ def _study(scenario: Scenario, replicates: int) -> Study:
                 n: {"trend": trends[n], "margins": scenario.margins} for n in scenario.truths
             },
             "contracts": {"cover": {"type": scenario.contract, **terms}},
-            "uncertainty": {"replicates": replicates},
-            "recommended": None,
+            "uncertainty": {"replicates": replicates, "selected": selected},
+            "recommended": {"half_weight_years": 0},
         }
         | scenario.settings
     )
@@ -136,7 +144,7 @@ def _study(scenario: Scenario, replicates: int) -> Study:
 
 def _intervals(study: Study, observed: ByRegion[History], seed: int, count: int) -> pd.DataFrame:
     contract = study.contracts["cover"].within(study)
-    series = fit_series(study, contract.variables, observed, None)
+    series = fit_series(study, contract.variables, observed, None, {})
     models = {"cover": fit_models(study, contract, series, seed)}
-    replicates = replicate_rates(study, observed, {}, seed, range(count))
-    return estimate_intervals(study, models, replicates, {})
+    replicates = replicate_rates(study, observed, seed, range(count))
+    return estimate_intervals(study, models, replicates, seed)

@@ -8,13 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtrit
 
+from cropcopula.arrays import Floats
+from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
+from cropcopula.models.candidates import selected_candidate
 from cropcopula.models.region_model import RegionModel, RegionModels
-from cropcopula.rating.credibility import Neighbours
+from cropcopula.progress import tracked
 from cropcopula.rating.premium_rows import Row
-from cropcopula.rating.rates import Priced
+from cropcopula.rating.rates import Priced, price
+from cropcopula.rating.recommended import recommended_candidates
 from cropcopula.rating.tables import RECOMMENDED
-from cropcopula.uncertainty.selected import chosen_contracts, headline_rates
+from cropcopula.uncertainty.recommended import recommended_replicates
+from cropcopula.uncertainty.selected import chosen_contracts
 from cropcopula.uncertainty.tables import INTERVALS
 
 FEWEST_YEARS = 5
@@ -23,33 +28,44 @@ MOSTLY_FAILED = "more than half of the replicates failed, so the rest would misl
 
 
 def estimate_intervals(
-    study: Study,
-    models: Mapping[str, RegionModels],
-    replicates: pd.DataFrame,
-    neighbours: Neighbours,
+    study: Study, models: Mapping[str, RegionModels], replicates: pd.DataFrame, seed: int
 ) -> pd.DataFrame:
     """The `intervals` table, from each contract's fits to the real data and `replicate_rates`."""
     assert study.uncertainty
-    level = study.uncertainty.level
+    level, count = study.uncertainty.level, study.uncertainty.replicates
     replicates = replicates.reset_index(drop=True)
-    regions, recommended = replicates["region"].fillna(""), replicates["model"] == RECOMMENDED
-    positions = replicates.groupby([replicates["contract"], regions, recommended]).indices
+    positions = replicates.groupby(
+        [replicates["contract"], replicates["region"].fillna("")]
+    ).indices
     rows = []
     for name, contract in chosen_contracts(study).items():
-        for region, priced in headline_rates(study, contract, models[name], neighbours, True):
-            candidate, model = priced.candidate, models[name][region]
-            found: list[Row] = [{"status": priced.status}] * len(contract.coverages)
-            if priced.rates and isinstance(model, RegionModel):
-                own = replicates.iloc[positions[name, region or "", candidate.name == RECOMMENDED]]
-                found = _rows(priced, own, level, len({time[:4] for time in model.common[0]}))
-            keys = {"contract": name, "region": region, "model": candidate.name}
-            rows += [
-                keys
-                | {"inference": candidate.inference, "coverage": coverage, "level": level}
-                | row
-                for coverage, row in zip(contract.coverages, found, strict=True)
-            ]
+        recommended = recommended_candidates(study, contract, models[name], seed)
+        for region, model in tracked(models[name].items(), f"intervals of {name}"):
+            selected = [selected_candidate(model)] if study.uncertainty.selected else []
+            for candidate in selected + ([recommended.pop(region)] if recommended else []):
+                priced = price(contract, model, candidate)
+                if priced.rates is None or isinstance(model, str):
+                    found: list[Row] = [{"status": priced.status}] * len(contract.coverages)
+                elif candidate.name == RECOMMENDED:
+                    found = recommended_interval(contract, model, priced, level, count, seed)
+                else:
+                    own = replicates.iloc[positions[name, region or ""]]
+                    found = _selected_interval(priced, own, level, _years(model))
+                keys = {"contract": name, "region": region, "model": candidate.name}
+                keys |= {"inference": candidate.inference}
+                rows += [
+                    keys | {"coverage": coverage, "level": level} | row
+                    for coverage, row in zip(contract.coverages, found, strict=True)
+                ]
     return pd.DataFrame(rows, columns=INTERVALS.column_names)
+
+
+def recommended_interval(
+    contract: ContractTerms, model: RegionModel, priced: Priced, level: float, count: int, seed: int
+) -> list[Row]:
+    """A row for each coverage level."""
+    rates = recommended_replicates(contract, model, priced, count, seed)
+    return _rows(priced, rates, level, _years(model), {"replicates": count, "failed": 0})
 
 
 def tail_share(level: float, years: int) -> float:
@@ -58,26 +74,36 @@ def tail_share(level: float, years: int) -> float:
     return float(ndtr(math.sqrt(years / (years - 1)) * stdtrit(years - 1, (1 - level) / 2)))
 
 
-def _rows(priced: Priced, replicates: pd.DataFrame, level: float, years: int) -> list[Row]:
-    """One for each coverage level. A replicate has a rate at every level or at none."""
-    assert priced.rates
-    points, candidate = priced.rates.pure, priced.candidate
+def _years(model: RegionModel) -> int:
+    return len({time[:4] for time in model.common[0]})
+
+
+def _selected_interval(
+    priced: Priced, replicates: pd.DataFrame, level: float, years: int
+) -> list[Row]:
+    """A replicate has a rate at every coverage level or at none."""
+    points, candidate = priced.required().pure, priced.candidate
     rates = replicates["pure_rate"].to_numpy(dtype=float).reshape(-1, len(points))
     sound, each = np.isfinite(rates).all(axis=1), replicates[:: len(points)]
     reasons = Counter(each["status"][~sound])
     counts: Row = {
-        "years": years,
         "replicates": len(rates),
         "failed": reasons.total(),
         "failure": min(reasons, key=lambda why: (-reasons[why], why), default=None),
     }
-    if years < FEWEST_YEARS or 2 * reasons.total() > len(rates):
-        status = TOO_FEW_YEARS if years < FEWEST_YEARS else MOSTLY_FAILED
-        return [counts | {"pure_rate": point, "status": status} for point in points]
-    if candidate.name != RECOMMENDED:
+    if years >= FEWEST_YEARS and 2 * reasons.total() > len(rates):
+        return [counts | {"years": years, "pure_rate": p, "status": MOSTLY_FAILED} for p in points]
+    if years >= FEWEST_YEARS:
         same = (each["model"] == candidate.name) & (each["inference"] == candidate.inference)
         counts["same_model"] = same[sound].mean()
-    rates, share = rates[sound], tail_share(level, years)
+    return _rows(priced, rates[sound], level, years, counts)
+
+
+def _rows(priced: Priced, rates: Floats, level: float, years: int, counts: Row) -> list[Row]:
+    points, counts = priced.required().pure, counts | {"years": years}
+    if years < FEWEST_YEARS:
+        return [counts | {"pure_rate": point, "status": TOO_FEW_YEARS} for point in points]
+    share = tail_share(level, years)
     lower, upper = np.quantile(rates, [share, 1 - share], axis=0, method="weibull")
     return [
         counts

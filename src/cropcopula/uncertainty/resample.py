@@ -9,13 +9,14 @@ from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import SeriesOutlook
 from cropcopula.margins.stage import fit_and_select_margins
+from cropcopula.models.fit import fit_series
 from cropcopula.models.region_model import FittedSeries
 from cropcopula.status import OK
 from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.detrend import NO_VARIATION, REACHES_ZERO, Detrended, detrend_regions
 from cropcopula.trends.panel import ByRegion, History
 from cropcopula.trends.restate import nears_zero, pooled_exponent, restate
-from cropcopula.trends.trend import fit_trend, forecast_widening
+from cropcopula.trends.trend import fit_trend
 from cropcopula.uncertainty.sharding import BLOCK
 from cropcopula.uncertainty.smoothing import inflated, smoothed
 from cropcopula.uncertainty.years import draw_years
@@ -31,9 +32,12 @@ class ResampledSeries(FittedSeries):
     written: Floats
     """The real restated history. Quantile triggers and last seasons are amounts that the policy
     states, so they come from it in every replicate."""
+    forecast_ratio: float
+    """The real forecast over the real mean."""
 
     def outlook(self, mean: float | None = None) -> SeriesOutlook:
-        return replace(super().outlook(mean), values=self.written)
+        outlook = super().outlook(mean)
+        return replace(outlook, values=self.written, forecast=self.forecast_ratio * outlook.mean)
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,11 @@ class Resampler:
         fits = detrend_regions(observed, series.trend, series.scaling, year)
         self._fits = {region: fit for region, fit in fits.items() if fit.status == OK}
         self._years = {region: observed[region].years for region in self._fits}
-        self._widening = {
-            region: forecast_widening(fit.trend.kind, self._years[region], fit.rating_year)
-            for region, fit in self._fits.items()
-        }
+        self._forecast_ratios = {}
+        if any(contract.expects_forecast for contract in study.contracts.values()):
+            for (_, region), real in fit_series(study, [name], everything, year).items():
+                if isinstance(real, FittedSeries):
+                    self._forecast_ratios[region] = real.outlook().forecast / real.outlook().mean
 
     def fitted(self, numbers: Sequence[int]) -> dict[Replicate, FittedSeries | str]:
         """The replicates `numbers` of every region, or the reason why one has no trend."""
@@ -83,10 +88,10 @@ class Resampler:
         for ((number, region), found), margins in zip(sound.items(), margin_fits, strict=True):
             fits[number, region] = ResampledSeries(
                 *found,
-                self._widening[region],
                 *margins,
                 observed=self._observed[region],
                 written=self._fits[region].values,
+                forecast_ratio=self._forecast_ratios.get(region, np.nan),
             )
         return fits
 
@@ -109,14 +114,14 @@ class Resampler:
     def _redraw(self, region: str | None, fit: Detrended, block: int) -> _Redrawn:
         kind, years = fit.trend.kind, self._years[region]
         draws = draw_years(years, self._name, self._seed, block)
-        spread = inflated(fit.values, 0 if kind == "none" else fit.trend.coefficients.size)
+        spread = inflated(fit.values, 0 if kind == "none" else fit.trend.size)
         values = smoothed(spread, draws.positions, draws.jitter)
         if kind != "none":
             # Restating with trend and level exchanged puts each value back on the trend.
             values = restate(values, np.array(fit.level), fit.fitted, fit.exponent)
         trend = fit_trend(kind, years, values)
         level = trend.at(np.array([fit.rating_year]))
-        return _Redrawn(draws.labels, values, trend.at(years), level)
+        return _Redrawn(draws.labels, values, trend.fitted, level)
 
 
 def _statuses(fit: Detrended, each: _Redrawn) -> list[str]:

@@ -17,6 +17,8 @@ MOST_SHARDS = 8
 
 def replicate_shards(study: Study, data_dir: Path) -> list[Shard]:
     assert study.uncertainty
+    if not study.uncertainty.selected:
+        return [Shard(1, 1)]
     replicates = study.uncertainty.replicates
     work = _rough_regions(study, data_dir) * replicates / REGION_REPLICATES_PER_SHARD
     wanted = study.shards or math.ceil(min(max(work, 1), MOST_SHARDS))

@@ -71,12 +71,12 @@ SENSITIVITY = Table(
 
 REPLICATE_RATES = Table(
     "replicate_rates",
-    "The selected and the recommended rate in each replicate. It is kept only as shards.",
+    "The selected rate in each replicate. It is kept only as shards.",
     (
         CONTRACT,
         REGION,
         integer("replicate", "Its number, from 1", "rank"),
-        text("model", "The model that the replicate selected, or `recommended`; `none` if none"),
+        text("model", "The model that the replicate selected; `none` if none"),
         text("inference", "That of the selected model"),
         COVERAGE,
         number("pure_rate", "The replicate's rate", FRACTION),

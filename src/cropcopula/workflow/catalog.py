@@ -11,6 +11,7 @@ STAGES = (
     "margins",
     "copulas",
     "gof",
+    "forecasts",
     "rating",
     "uncertainty",
     "backtest",

@@ -1,0 +1,60 @@
+"""Each past year's forecasts, and how good they were."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cropcopula.backtest.tables import BACKTEST_FORECASTS, FORECAST_SCORES
+from cropcopula.forecasts.rows import PROBABILITIES
+from cropcopula.forecasts.scores import crps, share_below
+from cropcopula.models.candidates import BURN
+from cropcopula.models.region_model import FittedSeries
+from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.trends.panel import ByRegion, History
+
+LOWER, UPPER = np.searchsorted(PROBABILITIES, [0.05, 0.95])
+
+
+def forecasts_of_year(
+    series: ByRegion[FittedSeries | str], observed: ByRegion[History], year: int
+) -> pd.DataFrame:
+    """Rows of `backtest_forecasts`, for the series and regions that have a value in `year`."""
+    rows = []
+    for key, fitted in series.items():
+        outcome = observed[key].values[observed[key].times == str(year)]
+        if isinstance(fitted, FittedSeries) and fitted.forecast and len(outcome):
+            rows += [(*key, str(year), *each, outcome[0], np.nan) for each in _rivals(fitted)]
+    table = pd.DataFrame(rows, columns=BACKTEST_FORECASTS.column_names)
+    return table.assign(crps=crps(*_arrays(table))) if rows else table
+
+
+def score_forecasts(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """The `forecast_scores` table."""
+    rows = []
+    for name, of_series in forecasts.groupby("series", sort=False):
+        # Regions and years differ in size, so each error is a share of what the line expected.
+        burn = of_series[of_series["model"] == BURN]
+        signed = (burn["mean"] <= 0).any() or (burn["observed"] < 0).any()
+        size = 1.0 if signed else burn["mean"].to_numpy()
+        for model, own in of_series.groupby("model", sort=False):
+            score, below = np.mean(own["crps"] / size), share_below(*_arrays(own))
+            skill = 1 - score / np.mean(burn["crps"] / size)
+            counts = own["time"].nunique(), len(own)
+            band = below[UPPER] - below[LOWER], below[LOWER], 1 - below[UPPER]
+            rows.append((name, model, *counts, own["crps"].mean(), skill, *band, below))
+    return pd.DataFrame(rows, columns=FORECAST_SCORES.column_names)
+
+
+def _rivals(fitted: FittedSeries) -> Iterator[tuple[str, float, np.ndarray]]:
+    assert fitted.forecast
+    yield RECOMMENDED, fitted.forecast.mean, fitted.forecast.distribution.ppf(PROBABILITIES)
+    ordered = np.sort(fitted.history.values)
+    mean, ranks = ordered.mean(), np.ceil(PROBABILITIES * len(ordered) - 1e-9).astype(int)
+    yield BURN, mean, ordered[ranks - 1]
+    yield "normal", mean, mean + ordered.std(ddof=1) * ndtri(PROBABILITIES)
+
+
+def _arrays(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    return np.stack(table["quantiles"].tolist()), table["observed"].to_numpy(dtype=float)

@@ -1,0 +1,109 @@
+"""Distributions that might be the true one, given the record: the doubt in a forecast.
+
+Each replicate weighs the past years anew (Rubin's Bayesian bootstrap), with the same weights in
+every region and series. It also adds years that have not been seen, or no replicate could be
+worse than the record, and draws the level and the borrowed scale from their own uncertainty.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cropcopula.arrays import Floats
+from cropcopula.forecasts.forecast import Forecast
+from cropcopula.forecasts.predictive import mean_of_table
+from cropcopula.forecasts.restating import STEADY
+from cropcopula.forecasts.shape import smoothed_counts
+from cropcopula.streams import stream
+from cropcopula.tuned import UNSEEN_SPREAD, UNSEEN_YEARS
+
+# The variance of a forecast from n years, times n, over that of the noise.
+MEAN_LEVERAGE, LINE_LEVERAGE = 1, 4
+
+
+@dataclass(frozen=True)
+class Replicates:
+    forecast: Forecast
+    probabilities: Floats
+    """A row for each replicate, at the values of the forecast's support."""
+    offset: Floats
+    factor: Floats
+    """Whatever is no atom becomes offset + factor × value."""
+
+    def quantiles(self, u: Floats) -> Floats:
+        """With a first axis for the replicates."""
+        values = self.forecast.support.values
+        drawn = np.array([np.interp(u.ravel(), row, values) for row in self.probabilities])
+        moved = np.clip(self.offset[:, None] + self.factor[:, None] * drawn, *self.forecast.bounds)
+        if len(self.forecast.atoms):
+            moved = np.where(np.isin(drawn, self.forecast.atoms), drawn, moved)
+        return (drawn if self.forecast.support.whole_numbers else moved).reshape(-1, *u.shape)
+
+
+def replicates_of(
+    forecast: Forecast, series: str, count: int, seed: int, relative: bool
+) -> Replicates:
+    """Terms that are `relative` are shares of the expected value. Their rate does not depend on
+    where a straight line stands, so only the doubt about how the trend bends is drawn for them."""
+    whole, row, support = forecast.whole, forecast.row, forecast.support
+    weights = np.column_stack([_year_weights(seed, count, int(y)) for y in whole.panel.years])
+    share, values = np.ones((count, 1)), support.values
+    probabilities = np.zeros((count, len(values)))
+    if len(forecast.atoms):
+        in_year = np.nonzero(np.isfinite(whole.restated.atoms[row]))[0]
+        total = weights @ forecast.seen.sum(axis=1)
+        probabilities = weights[:, in_year] @ support.at_atoms(forecast.atoms) / total[:, None]
+        share = 1 - probabilities[:, -1:]
+    if forecast.atom_share == 1:
+        return Replicates(forecast, probabilities, np.zeros(count), np.ones(count))
+    smooth = support.smooth(_shapes(forecast, weights, _unseen(seed, count, series)))
+    probabilities = np.maximum.accumulate(probabilities + share * smooth, axis=1)
+
+    n, level, mean = forecast.seen.sum(), forecast.level, mean_of_table(values, smooth)
+    leverage = MEAN_LEVERAGE if forecast.movement == STEADY else LINE_LEVERAGE
+    draws = _normals(seed, count, series)
+    # The forecast's spread includes its own error, which the truth does not have.
+    factor = np.exp(whole.loans.scale_doubt[row] * draws[0]) / np.sqrt(1 + leverage / n)
+    centre = level + whole.restated.doubt[row] * draws[1]
+    if not relative:
+        unexplained = (leverage - MEAN_LEVERAGE) / (n + leverage)
+        centre += mean - level + forecast.distribution.sd * np.sqrt(unexplained) * draws[2]
+    elif forecast.bounds[0] >= 0:
+        factor *= level / mean
+    return Replicates(forecast, probabilities, centre - factor * mean, factor)
+
+
+def _shapes(forecast: Forecast, weights: Floats, unseen: Floats) -> Floats:
+    """Each replicate's distribution function on the grid of scores."""
+    whole, row = forecast.whole, forecast.row
+    scores, borrowed = whole.scores.scores, whole.loans.weight[row]
+    by_year = smoothed_counts(scores[row])
+    own = weights @ by_year
+    lent = own
+    if borrowed:
+        rows = whole.lenders.rows[row]
+        lenders = (
+            smoothed_counts(np.hstack(scores[rows])) if rows else whole.counts_by_year - by_year
+        )
+        lent = weights @ np.maximum(lenders, 0.0)
+    size = own[:, -1:]
+    return (1 - borrowed) * own + borrowed * size * lent / lent[:, -1:] + unseen
+
+
+@lru_cache(maxsize=1024)
+def _year_weights(seed: int, count: int, year: int) -> Floats:
+    return stream(seed, "forecast", "year", year).exponential(size=count)
+
+
+@lru_cache(maxsize=64)
+def _normals(seed: int, count: int, series: str) -> Floats:
+    return stream(seed, "forecast", "level", series).normal(size=(count, 3)).T
+
+
+@lru_cache(maxsize=64)
+def _unseen(seed: int, count: int, series: str) -> Floats:
+    """The weighted counts of the years that are added."""
+    scores = UNSEEN_SPREAD * stream(seed, "forecast", "unseen", series).normal(size=(count, 1))
+    weights = stream(seed, "forecast", "weight", series).gamma(UNSEEN_YEARS, size=(count, 1))
+    return weights * smoothed_counts(scores)

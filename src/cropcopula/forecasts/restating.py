@@ -1,0 +1,116 @@
+"""Past forecast errors, replayed at the level and spread of the year that is forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cropcopula.arrays import Booleans, Floats, Integers
+from cropcopula.forecasts.atoms import repeats, zeros
+from cropcopula.forecasts.level import follow_levels
+from cropcopula.forecasts.panel import Panel, mean_seen, straight_line, yearly_means
+from cropcopula.forecasts.persistence import persists
+from cropcopula.trends.restate import LOWEST_TREND
+from cropcopula.trends.tracking import has_error
+from cropcopula.tuned import SPREAD_HALF_LIFE
+
+FEWEST_TO_FOLLOW = 10
+STEADY, TREND, WANDERING = "steady", "trend", "wandering"
+
+
+@dataclass(frozen=True)
+class Restated:
+    """The first axis is the region's. `level`, `expected` and `values` leave the atoms out."""
+
+    target: Integers
+    """Position of the year that is forecast."""
+    movement: np.ndarray
+    level: Floats
+    doubt: Floats
+    """Standard deviation of `level` among the models that were averaged."""
+    index_weight: Floats
+    expected: Floats
+    """By year; NaN before there is a forecast."""
+    stretch: Floats
+    """By year: the spread of the forecast over that year's."""
+    values: Floats
+    """By year and month."""
+    atoms: Floats
+    """By year and month; NaN where a value is no atom."""
+
+
+def is_followed(values: Floats) -> Booleans:
+    """The regions with years enough to follow a level through."""
+    years = (np.isfinite(values) & ~zeros(values)).any(axis=2).sum(axis=1)
+    return years >= FEWEST_TO_FOLLOW
+
+
+def restate_errors(
+    panel: Panel, trending: Booleans, rating_years: Integers, pooled: bool
+) -> Restated:
+    """A series with neither trend nor persistence is steady: its mean is its forecast."""
+    years_seen = np.isfinite(panel.values).any(axis=2)
+    last = years_seen.shape[1] - 1 - years_seen[:, ::-1].argmax(axis=1)
+    stated = rating_years - panel.years[0]
+    target = np.maximum(stated, last + 1)
+
+    is_atom = zeros(panel.values)
+    yearly = yearly_means(np.where(is_atom, np.nan, panel.values))
+    moving, persistent = is_followed(panel.values), np.zeros(len(last), bool)
+    if moving.any():
+        persistent[moving] = persists(yearly[moving], trending[moving], pooled)
+    moving &= persistent | trending
+    for row in np.flatnonzero(~moving):
+        is_atom[row] = repeats(panel.values[row])
+    smooth = np.where(is_atom, np.nan, panel.values)
+
+    count = np.maximum(np.isfinite(smooth).sum(axis=(1, 2)), 2)
+    level = np.nan_to_num(mean_seen(smooth, (1, 2)), nan=1.0)
+    expected = np.tile(level[:, None], len(panel.years))
+    # Deviations from their own mean are smaller than errors, and the mean is itself uncertain.
+    stretch = np.tile(np.sqrt((count + 1) / (count - 1))[:, None], len(panel.years))
+    doubt, index_weight, wandering = np.zeros((3, len(last)))
+    if moving.any():
+        followed = yearly[moving]
+        levels = follow_levels(followed, trending[moving], persistent[moving], pooled)
+        path, at = levels.path, (np.arange(len(followed)), target[moving])
+        index_weight[moving], wandering[moving] = levels.index_weight, levels.wandering_weight
+        years_back = ((target - stated) * trending * (1 - wandering))[moving]
+        level[moving], shrink = _moved_back(followed, path.expected[at], years_back)
+        doubt[moving] = shrink * np.sqrt(path.doubt[at])
+        expected[moving] = np.where(has_error(followed), path.expected, np.nan)
+        stretch[moving] = (shrink * path.spread[at])[:, None] / path.spread
+        stretch[moving] *= _recent_spread((smooth - expected[..., None])[moving], stretch[moving])
+    return Restated(
+        target,
+        np.select([~moving, wandering > 0.5], [STEADY, WANDERING], TREND),
+        level,
+        doubt,
+        index_weight,
+        expected,
+        stretch,
+        level[:, None, None] + (smooth - expected[..., None]) * stretch[..., None],
+        np.where(is_atom, panel.values, np.nan),
+    )
+
+
+def _recent_spread(errors: Floats, stretch: Floats) -> Floats:
+    """A factor for each region: late errors count for more, and few errors leave it in doubt."""
+    sizes = np.abs(errors * stretch[..., None])
+    weights = np.isfinite(sizes) * 2 ** (np.arange(sizes.shape[1]) / SPREAD_HALF_LIFE)[:, None]
+    recent = np.nansum(weights * sizes, axis=(1, 2)) / weights.sum(axis=(1, 2))
+    count = np.isfinite(sizes).sum(axis=(1, 2))
+    ratio = recent / np.maximum(mean_seen(sizes, (1, 2)), 1e-300)
+    return (np.maximum(ratio, 1e-9) * np.sqrt(count / (count - 2)))[:, None]
+
+
+def _moved_back(yearly: Floats, level: Floats, years: Floats) -> tuple[Floats, Floats]:
+    """The level of a rating year that is already past, and the factor on the spread.
+
+    Terms are set at that year's level, and a later year's growth would make them look cheap.
+    """
+    line = straight_line(yearly)
+    signed = (yearly < 0).any(axis=1)
+    lowest = np.where(signed, -np.inf, LOWEST_TREND * mean_seen(yearly, 1))
+    level = np.maximum(level, lowest)
+    earlier = np.maximum(level - years * (line[:, 1] - line[:, 0]), lowest)
+    return earlier, np.divide(earlier, level, out=np.ones(len(level)), where=~signed)

@@ -1,0 +1,36 @@
+"""Giving each fitted series its forecast."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from cropcopula.config.study import Study
+from cropcopula.forecasts.borrowing import Neighbours
+from cropcopula.forecasts.forecast import Record, forecast_series
+from cropcopula.models.region_model import FittedSeries
+from cropcopula.trends.panel import ByRegion
+
+
+def with_forecasts(
+    study: Study, series: ByRegion[FittedSeries | str], neighbours: Neighbours | None
+) -> ByRegion[FittedSeries | str]:
+    """Made for the recommended rate where `neighbours` are given, and for any contract that takes
+    its guarantee from a forecast. That is the forecast's mean, which no neighbour changes."""
+    recommends = neighbours is not None and study.recommended is not None
+    contracts = [c for c in study.contracts.values() if recommends or c.expects_forecast]
+    if not contracts:
+        return series
+    priced = {name for contract in contracts for name in contract.within(study).variables}
+    by_name: dict[str, dict[str | None, FittedSeries]] = defaultdict(dict)
+    for (name, region), fitted in series.items():
+        if name in priced and isinstance(fitted, FittedSeries):
+            by_name[name][region] = fitted
+    half_weight_years = study.recommended.half_weight_years if study.recommended else None
+    found = ByRegion(series)
+    for name, regions in by_name.items():
+        records = {
+            region: Record(s.observed or s.history, s.history, s.trending, int(s.rating_year))
+            for region, s in regions.items()
+        }
+        forecasts = forecast_series(records, neighbours or {}, half_weight_years)
+        found.update({(name, r): replace(regions[r], forecast=f) for r, f in forecasts.items()})
+    return found
