@@ -33,7 +33,7 @@ class Simulated:
     def written(self, folder, **settings):
         """The study, once its files are in `folder`."""
         for name, rows in self.files.items():
-            rows.round(3).to_csv(folder / name, index=False)
+            rows.round(4).to_csv(folder / name, index=False)
         return study_of(**self.settings | settings)
 
     def run(self, folder, **settings):

@@ -24,6 +24,8 @@ from cropcopula.tuned import (
 from cropcopula.words import p_is
 
 LEVELS = {BLOCKER: BLOCKING_LEVEL, CAUTION: WARNING_LEVEL}
+# Nearly all yields rise, so a rise in one takes less evidence. This level is one-sided.
+RISING_LEVEL = 2 * BLOCKING_LEVEL
 
 
 @check("No trend on a trending series", BLOCKER, "detrended", "observations")
@@ -33,7 +35,8 @@ def no_trend(evidence: Evidence) -> Iterator[Finding]:
         if series.trend != "none" or not observed:
             continue
         drift = level_drift(observed)
-        for severity, level in LEVELS.items():
+        rises = evidence.roles.get(name) == "yield" and ndtr(-drift.together) < RISING_LEVEL
+        for severity, level in ({BLOCKER: 2 * RISING_LEVEL} if rises else LEVELS).items():
             if shifts := _material(drift, level, observed, "none", "linear"):
                 worst = max(shifts, key=lambda region: abs(shifts[region]))
                 details = [_drift_in_words(name, observed[region]) for region in shifts]

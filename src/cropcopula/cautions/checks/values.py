@@ -20,7 +20,7 @@ SLIP = 6.0
 # A harvest can fail, but one this many times too small is in another unit.
 OTHER_UNIT = 50.0
 # The smallest change of unit is from pounds to kilograms, or from acres to hectares.
-LEAST_BREAK, PLAIN_BREAK, USUAL_STEPS = 2.0, 5.0, 7.0
+LEAST_BREAK, PLAIN_BREAK, USUAL_STEPS = 2.0, 5.0, 4.0
 
 
 @check("A yield or price that cannot be", BLOCKER, "observations")
@@ -72,8 +72,10 @@ def slipped_values(evidence: Evidence) -> Iterator[Finding]:
 def level_break(evidence: Evidence) -> Iterator[Finding]:
     for name in evidence.study.series if evidence.study.frequency == "annual" else ():
         breaks: dict[str, dict[str | None, str]] = {BLOCKER: {}, CAUTION: {}}
+        # A price can double and stay there.
+        least = PLAIN_BREAK if evidence.roles.get(name) == "price" else LEAST_BREAK
         for region, history in evidence.observed(name).items():
-            if found := _largest_break(history):
+            if found := _largest_break(history, least):
                 time, factor = found
                 severity = BLOCKER if max(factor, 1 / factor) > PLAIN_BREAK else CAUTION
                 breaks[severity][region] = f"× {factor:,.3g} in {time}"
@@ -136,7 +138,7 @@ def _usual_values(values: Floats) -> Floats:
     return np.interp(np.arange(len(values)), positive[size // 2 :][: len(medians)], medians)
 
 
-def _largest_break(history: History) -> tuple[str, float] | None:
+def _largest_break(history: History, least: float) -> tuple[str, float] | None:
     """The first time at the new level, and its factor. Shorter stretches are slipped values."""
     positive = history.values > 0
     logs, times = np.log(history.values[positive]), history.times[positive]
@@ -149,10 +151,11 @@ def _largest_break(history: History) -> tuple[str, float] | None:
         after.min(axis=1) - before.max(axis=1), before.min(axis=1) - after.max(axis=1)
     )
     at = int(gaps.argmax())
-    least = max(np.log(LEAST_BREAK), USUAL_STEPS * _usual_step(history.values))
+    rise, leap = abs(rises[at]), abs(after[at, 0] - before[at, -1])
     # Growth over the years that a gap in the record skips is no break.
-    is_unbroken = int(times[at + AROUND][:4]) - int(times[at + AROUND - 1][:4]) <= 2
-    is_apart = gaps[at] > abs(rises[at]) / 2 and (is_unbroken or gaps[at] > np.log(2 * PLAIN_BREAK))
-    if is_apart and abs(rises[at]) > min(least, np.log(2 * PLAIN_BREAK)):
+    if int(times[at + AROUND][:4]) - int(times[at + AROUND - 1][:4]) > 2:
+        least = 2 * PLAIN_BREAK
+    is_large = rise > max(np.log(least), USUAL_STEPS * _usual_step(history.values))
+    if is_large and gaps[at] > rise / 4 and leap > rise / 2:
         return str(times[at + AROUND]), float(np.exp(rises[at]))
     return None
