@@ -17,8 +17,8 @@ class FreshFits:
     def __init__(self, observations):
         self.observed = histories(observations)
 
-    def models(self, study, contract, seed):
-        series = fit_series(study, contract.variables, self.observed, study.rating_year)
+    def models(self, study, contract, seed, neighbours):
+        series = fit_series(study, contract.variables, self.observed, study.rating_year, neighbours)
         return fit_models(study, contract, series, seed)
 
 
