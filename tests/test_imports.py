@@ -15,6 +15,7 @@ LAYERS = (
     ("sheets",),
     ("geography",),
     ("formats",),
+    ("grids",),
     ("series",),
     ("retrieve",),
     ("trends",),

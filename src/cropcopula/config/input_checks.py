@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Iterator
 
 from cropcopula.config.index_checks import index_problems, window_problems
-from cropcopula.config.inputs import Neighbours, TableFile
+from cropcopula.config.inputs import DataFile, Neighbours, Points, TableFile
 from cropcopula.config.series_input import Seasonal, SeriesInput
 from cropcopula.config.study import Study
 
@@ -18,6 +18,9 @@ def input_tables(study: Study) -> dict[str, TableFile]:
         tables[f"series.{name}"] = series
         tables |= {f"series.{name}.{part}": getattr(series, part) for part in SERIES_PARTS}
         tables[f"series.{name}.onset.rain"] = series.onset.rain if series.onset else None
+    tables |= {
+        f"{key}.at": table.at for key, table in tables.items() if isinstance(table, DataFile)
+    }
     tables["pairs.neighbours"] = study.pairs.neighbours if study.pairs else None
     tables["neighbours"] = study.neighbours
     return {key: table for key, table in tables.items() if table is not None}
@@ -35,6 +38,8 @@ def input_problems(study: Study) -> list[str]:
 def _table_problems(table: TableFile, study: Study) -> Iterator[str]:
     if isinstance(table, Neighbours):
         yield from _neighbour_problems(table, study)
+    elif isinstance(table, Points):
+        yield from _point_problems(table, study)
     elif table.file is None:
         yield ".file: this is required; name the file that holds the values."
     if table.source and (len(table.file or ()) != 1 or set(str(table.file)) & set("*?")):
@@ -50,6 +55,14 @@ def _table_problems(table: TableFile, study: Study) -> Iterator[str]:
         yield from window_problems(table, study.frequency == "monthly")
     if isinstance(table, SeriesInput):
         yield from index_problems(table, study.frequency == "monthly")
+
+
+def _point_problems(at: Points, study: Study) -> Iterator[str]:
+    degrees = (at.lat is not None) + (at.lon is not None)
+    if degrees == 1 or bool(degrees) + bool(at.file) + at.centres != 1:
+        yield ": give one of `{lat: LAT, lon: LON}`, a file of `region,lat,lon`, or `centres`."
+    elif at.centres and not study.boundaries:
+        yield ": this needs the regions' outlines; add `boundaries: FILE` to the study."
 
 
 def _neighbour_problems(rule: Neighbours, study: Study) -> Iterator[str]:

@@ -53,8 +53,23 @@ class Columns(Settings):
     """The values."""
 
 
+class Points(TableFile):
+    """Where a grid is read: `{lat: LAT, lon: LON}`, a file of `region,lat,lon`, or `centres`."""
+
+    lat: float | None = Field(None, ge=-90, le=90)
+    """Latitude of one point, in degrees north."""
+    lon: float | None = Field(None, ge=-180, le=360)
+    """Its longitude, in degrees east."""
+    centres: bool = False
+    """The centre of each region of the study's `boundaries`."""
+
+
+def _file_name_or_centres(given: Any) -> Any:
+    return {"centres": True} if given in ("centres", "centers") else file_name_alone(given)
+
+
 class DataFile(TableFile):
-    """One table of values."""
+    """One table of values, or a NetCDF grid."""
 
     format: Annotated[str, one_of(FORMATS)] | None = None
     """Kind of file. The default recognises an agency's export by its content."""
@@ -81,6 +96,11 @@ class DataFile(TableFile):
     """Start of the hundred years in which a year such as the 90 of `Jan-90` lies."""
     crop_year: Literal["first", "second"] | None = None
     """Which calendar year a crop year such as `2019/20` stands for."""
+    at: Annotated[Points, BeforeValidator(_file_name_or_centres)] | None = None
+    """Takes the cell of a grid at each point, in place of its mean over each region's outline."""
+    accumulation: Literal["since_midnight", "since_start", "step_ending", "none"] | None = None
+    """The time that a grid's depth covers, up to its stamp. The default tells it from the values:
+    `since_midnight` for ERA5-Land, and `step_ending` for ERA5."""
 
 
 class Deflator(DataFile):

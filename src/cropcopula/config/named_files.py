@@ -10,6 +10,8 @@ from cropcopula.config.study import Study
 from cropcopula.errors import InputError, suggestion
 from cropcopula.limits import MAX_FILE_BYTES
 
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+
 
 def file_names(table: TableFile, data_dir: Path) -> list[str]:
     """Names relative to `data_dir`, with patterns expanded. One that fits nothing is kept."""
@@ -31,7 +33,15 @@ def study_tables(study: Study) -> dict[str, TableFile]:
 def raw_files(study: Study, data_dir: Path) -> list[Path]:
     """Every file that the ingest stage reads for `study`, present or not."""
     names = (n for table in study_tables(study).values() for n in file_names(table, data_dir))
-    return [data_dir / name for name in dict.fromkeys(names)]
+    paths = [data_dir / name for name in dict.fromkeys(names)]
+    return paths + (companions(data_dir / study.boundaries) if study.boundaries else [])
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files of a shapefile."""
+    endings = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    cased = (e.upper() if path.suffix.isupper() else e for e in endings)
+    return [other for ending in cased if (other := path.with_suffix(ending)).is_file()]
 
 
 def absent_downloads(study: Study, data_dir: Path) -> dict[Path, tuple[str, Source]]:

@@ -73,7 +73,8 @@ class Study(Settings):
     gof: GoodnessOfFit | None = GoodnessOfFit()
     """Goodness-of-fit tests; null skips them."""
     boundaries: str | None = None
-    """GeoJSON outlines of the regions, for maps."""
+    """Outlines of the regions, for maps, neighbours and grids: GeoJSON, a shapefile (zipped or not)
+    or a GeoPackage, in any projection."""
     contracts: dict[str, AnyContract] = {}
     """The contracts to price, by name."""
     recommended: Recommendation | None = Recommendation()

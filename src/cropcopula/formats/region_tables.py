@@ -94,6 +94,18 @@ def read_coordinates(
     return places
 
 
+def read_points(spec: TableFile, data_dir: Path) -> dict[str, tuple[str, tuple[float, float]]]:
+    """The name, and the longitude and latitude, of every region of the file."""
+    names: dict[str, str] = {}
+    for grid in _grids(spec, data_dir):
+        records = _kept(_records(grid, ()), spec)
+        regions = each(records.column(*REGION, *NAME), clean_id)
+        named = next((c for heading in NAME if (c := records.get(heading)) is not None), regions)
+        names |= {region: name or region for region, name in zip(regions, named, strict=True)}
+    points = read_coordinates(spec, data_dir, RegionIndex(names))
+    return {region: (names[region], point) for region, point in points.items()}
+
+
 def read_region_values(
     spec: TableFile, data_dir: Path, index: RegionIndex, column: str = "value"
 ) -> dict[str, float]:

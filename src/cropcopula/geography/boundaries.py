@@ -1,24 +1,22 @@
-"""Outlines of regions from GeoJSON, and which of them touch."""
+"""Outlines of regions, and which of them touch."""
 
-import json
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from cropcopula.arrays import Floats
-from cropcopula.config.named_files import require_readable
 from cropcopula.errors import InputError
+from cropcopula.geography.features import Layer, read_layers
 from cropcopula.geography.region_ids import RegionIndex, clean_id
 from cropcopula.names import fold, listed
 
-NAME_PROPERTIES = ("name", "nome", "nm mun", "nama", "nombre", "namelsad")
-ID_PROPERTIES = ("region", "geoid", "fips", "cd mun", "codarea", "id", "code", *NAME_PROPERTIES)
-VERTEX_DECIMALS = 6
+NAME_PROPERTIES = ("name", "nome", "nm mun", "nama", "nombre", "namelsad", "shapename", "district")
+CODE_PROPERTIES = ("region", "geoid", "fips", "cd mun", "codarea", "id", "code")
+TOUCHING_DEGREES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -32,81 +30,120 @@ class Outline:
         return [ring for polygon in self.polygons for ring in polygon]
 
     @property
+    def shape(self) -> Any:
+        return shapely.MultiPolygon([(polygon[0], polygon[1:]) for polygon in self.polygons])
+
+    @property
     def centre(self) -> tuple[float, float]:
         """Longitude and latitude of the centroid of the largest polygon."""
-        _, longitude, latitude = max(_area_and_centroid(polygon[0]) for polygon in self.polygons)
-        return longitude, latitude
-
-
-def _area_and_centroid(ring: Floats) -> tuple[float, float, float]:
-    here = ring - ring[0]
-    after = np.roll(here, -1, axis=0)
-    cross = here[:, 0] * after[:, 1] - after[:, 0] * here[:, 1]
-    offset = cross @ (here + after) / (3 * cross.sum()) if cross.sum() else here.mean(axis=0)
-    longitude, latitude = ring[0] + offset
-    return float(abs(cross.sum()) / 2), float(longitude), float(latitude)
+        outer = (shapely.Polygon(polygon[0]) for polygon in self.polygons)
+        centroid = max(outer, key=lambda polygon: polygon.area).centroid
+        return centroid.x, centroid.y
 
 
 def read_boundaries(path: Path, regions: Mapping[str, str] | None = None) -> dict[str, Outline]:
     """Outlines by region id.
 
     Given `regions` as {id: name}, the result has only those, under those ids, and whichever
-    property of the features identifies most of them is used.
+    layer and property of the features identifies most of them is used.
     """
-    features = _features(path)
-    properties = [_properties(feature) for feature in features]
-    ids = _ids(properties, path) if regions is None else _matched_ids(properties, regions, path)
-    outlines: dict[str, Outline] = {}
-    for number, (feature, known, region) in enumerate(zip(features, properties, ids, strict=True)):
-        if region and (polygons := _polygons(feature, f"{path}, feature {number + 1}")):
-            name = next((known[key] for key in NAME_PROPERTIES if key in known), region)
-            outlines.setdefault(region, Outline(name, [])).polygons.extend(polygons)
+    outlines = {}
+    for region, (name, parts) in _parts(path, regions).items():
+        rings = [shapely.get_rings(part) for part in parts if part.geom_type == "Polygon"]
+        if rings:
+            outlines[region] = Outline(name, [[np.array(r.coords) for r in own] for own in rings])
     return outlines
 
 
+def read_shapes(path: Path, regions: Mapping[str, str] | None) -> dict[str, tuple[str, Any]]:
+    """As `read_boundaries`, but each region's name and one valid shape, which may be a point."""
+    shapes = {}
+    for region, (name, parts) in _parts(path, regions).items():
+        mended = _simple_parts(shapely.make_valid(parts))
+        polygons = [part for part in mended if part.area > 0]
+        if found := polygons or [part for part in parts if part.geom_type == "Point"][:1]:
+            shapes[region] = name, shapely.union_all(found)
+    if not shapes:
+        raise InputError(f"{path} has no polygon or point for the regions. Export it again.")
+    return shapes
+
+
 def touching(outlines: Mapping[str, Outline]) -> list[tuple[str, str]]:
-    """The pairs of regions that share a vertex, in the order of their ids."""
-    owners = defaultdict(set)
-    for region, outline in outlines.items():
-        for vertex in np.concatenate(outline.rings).round(VERTEX_DECIMALS).tolist():
-            owners[tuple(vertex)].add(region)
-    return sorted({pair for shared in owners.values() for pair in combinations(sorted(shared), 2)})
+    """The pairs of regions that touch or overlap, in the order of their ids."""
+    ids = sorted(outlines)
+    shapes = np.array([outlines[region].shape for region in ids], dtype=object)
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", TOUCHING_DEGREES)
+    return [(ids[a], ids[b]) for a, b in sorted(pairs.T.tolist()) if a < b]
 
 
-def _features(path: Path) -> list[dict]:
-    require_readable(path)
-    raw = path.read_bytes()
-    try:
-        try:
-            features = json.loads(raw)["features"]
-        except UnicodeDecodeError:
-            features = json.loads(raw.decode("cp1252"))["features"]
-        if features and all(isinstance(f.get("properties") or {}, dict) for f in features):
-            return features
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        pass
-    raise InputError(f"{path} is not a GeoJSON FeatureCollection. Export the outlines as GeoJSON.")
+def _parts(path: Path, regions: Mapping[str, str] | None) -> dict[str, tuple[str, list[Any]]]:
+    layer, properties, ids = _best_layer(path, regions)
+    named_by = next((key for key in _keys(properties) if key in NAME_PROPERTIES), "")
+    found: dict[str, tuple[str, list[Any]]] = {}
+    for at, (shape, known, region) in enumerate(zip(layer.shapes, properties, ids, strict=True)):
+        if region and at in layer.damaged:
+            raise InputError(f"{path}, feature {at + 1}: its geometry is damaged. Export it again.")
+        if region and shape is not None:
+            name = known.get(named_by, region)
+            found.setdefault(region, (name, []))[1].extend(_simple_parts(shape))
+    return found
 
 
-def _properties(feature: dict) -> dict[str, str]:
-    given = {"id": feature.get("id")} | (feature.get("properties") or {})
+def _simple_parts(shapes: Any) -> list[Any]:
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return list(parts[~shapely.is_empty(parts)])
+
+
+def _best_layer(
+    path: Path, regions: Mapping[str, str] | None
+) -> tuple[Layer, list[dict[str, str]], list[str | None]]:
+    options = []
+    for layer in read_layers(path):
+        properties = [_texts(known) for known in layer.properties]
+        ids = _ids(properties) if regions is None else _matched_ids(properties, regions)
+        options.append((layer, properties, ids))
+    # A finer layer names the regions too, as the parents of its features.
+    options.sort(key=lambda option: (-len(set(option[2]) - {None}), len(option[2])))
+    if options and any(options[0][2]):
+        return options[0]
+    if regions is None:
+        raise InputError(f"{path}: the features have no id. Give each a property `region`.")
+    raise InputError(
+        f"{path}: no feature has the id or name of a region of the study ({listed(regions, 3)}). "
+        "Give each feature a property `region` with its id."
+    )
+
+
+def _texts(properties: dict[str, Any]) -> dict[str, str]:
     return {
-        fold(k): clean_id(str(v).strip())
-        for k, v in given.items()
-        if isinstance(v, str | int | float)
+        fold(key): clean_id(str(value).strip())
+        for key, value in properties.items()
+        if isinstance(value, str | int | float) and str(value).strip() not in ("", "nan")
     }
 
 
-def _ids(properties: list[dict[str, str]], path: Path) -> list[str | None]:
-    for key in ID_PROPERTIES:
-        if all(key in known for known in properties):
-            return [known[key] for known in properties]
-    raise InputError(f"{path}: the features have no id. Give each a property `region`.")
+def _keys(properties: list[dict[str, str]]) -> list[str]:
+    """The usual properties that some feature has, best first, and then the others."""
+    present = dict.fromkeys(key for known in properties for key in known)
+    usual = [key for key in (*CODE_PROPERTIES, *NAME_PROPERTIES) if key in present]
+    return list(dict.fromkeys([*usual, *present]))
 
 
-def _matched_ids(
-    properties: list[dict[str, str]], regions: Mapping[str, str], path: Path
-) -> list[str | None]:
+def _ids(properties: list[dict[str, str]]) -> list[str | None]:
+    """The first usual property that tells the features apart, or else any text that does."""
+    columns = {key: [known.get(key) for known in properties] for key in _keys(properties)}
+    whole = {key: ids for key, ids in columns.items() if None not in ids}
+    usual = [ids for key, ids in whole.items() if key in (*CODE_PROPERTIES, *NAME_PROPERTIES)]
+    texts = [
+        ids for ids in whole.values() if not all(str(i).replace(".", "").isdigit() for i in ids)
+    ]
+    # A region of several features repeats its id, but one that most repeat is their province's.
+    if usual and len(set(usual[0])) >= len(properties) / 2:
+        return usual[0]
+    return max([*usual, *texts], key=lambda ids: len(set(ids)), default=[])
+
+
+def _matched_ids(properties: list[dict[str, str]], regions: Mapping[str, str]) -> list[str | None]:
     index = RegionIndex(regions)
 
     def ids_by(key: str) -> list[str | None]:
@@ -116,37 +153,5 @@ def _matched_ids(
     def best(keys: Iterable[str]) -> list[str | None]:
         return max(map(ids_by, keys), key=lambda ids: len(set(ids) - {None}), default=[])
 
-    codes = [key for key in ID_PROPERTIES if key not in NAME_PROPERTIES]
     # Names repeat between states, so they serve only where no code does.
-    for keys in (codes, properties[0]):
-        if any(ids := best(keys)):
-            return ids
-    raise InputError(
-        f"{path}: no feature has the id or name of a region of the study ({listed(regions, 3)}). "
-        "Give each feature a property `region` with its id."
-    )
-
-
-def _polygons(feature: dict, place: str) -> list[list[Floats]]:
-    try:
-        polygons = [
-            [np.array(ring, dtype=float)[:, :2].reshape(len(ring), 2) for ring in polygon]
-            for polygon in _coordinates(feature.get("geometry") or {})
-            if polygon
-        ]
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError):
-        raise InputError(f"{place}: its geometry is damaged. Export the file again.") from None
-    if not all((np.abs(polygon[0]) <= (360, 90)).all() for polygon in polygons):
-        raise InputError(f"{place}: it is not in longitude and latitude. Export it in WGS 84.")
-    return polygons
-
-
-def _coordinates(geometry: dict) -> list[Any]:
-    match geometry.get("type"):
-        case "Polygon":
-            return [geometry["coordinates"]]
-        case "MultiPolygon":
-            return geometry["coordinates"]
-        case "GeometryCollection":
-            return [polygon for part in geometry["geometries"] for polygon in _coordinates(part)]
-    return []
+    return ids if any(ids := best(CODE_PROPERTIES)) else best(_keys(properties))

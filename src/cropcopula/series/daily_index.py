@@ -8,6 +8,7 @@ from cropcopula.arrays import Floats
 from cropcopula.config.series_input import SeriesInput
 from cropcopula.errors import InputError
 from cropcopula.formats.reading import Reading
+from cropcopula.grids.calendars import Calendar
 from cropcopula.registry import INDICES, load
 from cropcopula.series.days import DailyRecord
 from cropcopula.series.filling import (
@@ -20,7 +21,7 @@ from cropcopula.series.filling import (
 from cropcopula.series.indices import DECIMALS, Index, Threshold, rolling_totals
 from cropcopula.series.onset import find_onsets
 from cropcopula.series.seasons import KEY, Formed, Season, no_seasons, with_values
-from cropcopula.series.windows import calendar_windows
+from cropcopula.series.windows import fixed_windows
 
 
 def index_of(days: Floats, series: SeriesInput) -> Floats:
@@ -39,11 +40,15 @@ def form_index(
     """`rain` sets the onset, where the season has one."""
     seasons = _possible_seasons(stations, season)
     onsets = series.onset and find_onsets(rain or stations, seasons, series.onset, season.lag)
-    windows = onsets.windows if onsets else calendar_windows(season, seasons["period"].to_numpy())
+    calendar = stations.own.calendar
+    if any(other and other.calendar != calendar for other in (stations.backup, rain and rain.own)):
+        raise InputError(f"{key}: its files have different calendars. Give files of one calendar.")
+    periods = seasons["period"].to_numpy()
+    windows = onsets.windows if onsets else fixed_windows(season, periods, calendar)
     days = season_days(stations, seasons, windows)
     _require_whole_spans(stations.own, days, key)
     wanted = season.wants(seasons["period"]).to_numpy()
-    whole = wanted & _whole(days, series, season)
+    whole = wanted & _whole(days, series, season, calendar)
     if onsets:
         whole &= onsets.examined.whole(series.max_missing)
     values = np.full(len(seasons), np.nan)
@@ -82,13 +87,15 @@ def _possible_seasons(stations: Stations, season: Season) -> pd.DataFrame:
     return pd.concat(periods)[KEY].drop_duplicates().sort_values(KEY, ignore_index=True)
 
 
-def _whole(days: SeasonDays, series: SeriesInput, season: Season) -> NDArray[np.bool_]:
+def _whole(
+    days: SeasonDays, series: SeriesInput, season: Season, calendar: Calendar
+) -> NDArray[np.bool_]:
     if series.min_days is None:
         return days.whole(series.max_missing)
     if season.dates:
         return days.measured() >= series.min_days
-    months = days.windows.days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
-    by_month = (days.only(months == month) for month in range(12))
+    months = calendar.dates(days.windows.days)[1]
+    by_month = (days.only(months == month) for month in range(1, 13))
     enough = [
         (part.measured() >= series.min_days) | ~part.windows.inside.any(axis=1) for part in by_month
     ]
@@ -106,7 +113,7 @@ def _require_whole_spans(record: DailyRecord, days: SeasonDays, key: str) -> Non
             raise InputError(
                 f"{key}.dates: {row.month:02}-{row.day:02} lies within the days that share one "
                 f"value in {row.file}, row {row.row}. Begin and end the season where its values "
-                'do, as in ["06-11", "07-20"], or give a daily file.'
+                'do, as in ["01-11", "02-29"], or give a daily file.'
             )
 
 

@@ -9,11 +9,12 @@ import pandas as pd
 from cropcopula.arrays import Floats
 from cropcopula.config.series_input import SeriesInput
 from cropcopula.errors import InputError
-from cropcopula.formats.reading import Reading
+from cropcopula.formats.reading import WHEN, Reading
 from cropcopula.formats.units import converted, is_daily_rate
+from cropcopula.grids.calendars import Calendar, Integers
+from cropcopula.grids.reading import calendar_of
 from cropcopula.series.indices import DECIMALS
 from cropcopula.series.quantities import quantity
-from cropcopula.series.windows import Integers, calendar, days_of
 
 MINUTES_A_DAY = 1440
 # More days than lie between the years 0 and 9999, so that a region and a day make one number.
@@ -28,6 +29,10 @@ class DailyRecord:
     unit: str | None
     reading: Reading
     """The raw rows, each with the `date` of its day, or of its first."""
+
+    @property
+    def calendar(self) -> Calendar:
+        return calendar_of(self.reading)
 
     @cached_property
     def _regions(self) -> pd.Index:
@@ -53,10 +58,13 @@ def daily_record(reading: Reading, series: SeriesInput, unit: str | None, key: s
     """The days of `reading`, in `unit`. A day that lacks one of its hours has no value."""
     if reading.resolution in ("annual", "monthly"):
         raise InputError(f"{key}: {reading.files} is {reading.resolution}. Give a daily file.")
-    reading = reading.with_columns(date=_dates(reading.rows, series.day_starts))
+    calendar = calendar_of(reading)
+    dates = calendar.days(*(reading.rows[part].to_numpy() for part in WHEN))
+    reading = reading.with_columns(date=dates + _days_later(reading.rows, series.day_starts))
     rows = reading.rows
     stated = next(iter(rows["unit"]), "") or unit
     if reading.resolution == "hourly":
+        rows = rows.assign(at=dates * MINUTES_A_DAY + rows["minute"])
         days = _from_hours(rows, series.each_day or _usual_each_day(stated, series, reading, key))
     elif reading.resolution == "multi_day":
         is_total = not is_daily_rate(stated) and (series.aggregate == "sum" or is_daily_rate(unit))
@@ -64,19 +72,19 @@ def daily_record(reading: Reading, series: SeriesInput, unit: str | None, key: s
     else:
         days = rows
     days = days.dropna(subset="value")
-    year, month, day = calendar(days["date"].to_numpy())
+    year, month, day = calendar.dates(days["date"].to_numpy())
     days = days.assign(year=year, month=month, day=day).drop(columns="days", errors="ignore")
     days = converted(replace(reading, rows=days), unit, series.bushel_lb, key).rows
     days = days.assign(value=days["value"].round(DECIMALS)).reset_index(drop=True)
     return DailyRecord(days, unit or stated or None, reading)
 
 
-def _dates(rows: pd.DataFrame, day_starts: float) -> Integers:
+def _days_later(rows: pd.DataFrame, day_starts: float) -> Integers | int:
     if "minute" not in rows:
-        return days_of(rows)
+        return 0
     # A file with the hour 24:00 dates each value by the end of its step.
     minutes = rows["minute"].to_numpy() - (rows["minute"] == MINUTES_A_DAY).any()
-    return days_of(rows) + (minutes - round(60 * day_starts)) // MINUTES_A_DAY
+    return (minutes - round(60 * day_starts)) // MINUTES_A_DAY
 
 
 def _usual_each_day(unit: str | None, series: SeriesInput, reading: Reading, key: str) -> str:
@@ -92,7 +100,6 @@ def _usual_each_day(unit: str | None, series: SeriesInput, reading: Reading, key
 
 
 def _from_hours(rows: pd.DataFrame, statistic: str) -> pd.DataFrame:
-    rows = rows.assign(at=days_of(rows) * MINUTES_A_DAY + rows["minute"])
     rows = rows.sort_values(["region", "at"])
     gaps = rows.groupby("region", sort=False)["at"].diff()
     # A station may change its step over the years, so each year has its own.

@@ -8,9 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cropcopula.arrays import Floats
+from cropcopula.formats.reading import time_texts
+from cropcopula.grids.calendars import Integers
 from cropcopula.series.days import DailyRecord
 from cropcopula.series.seasons import FILLED, KEY
-from cropcopula.series.windows import Integers, Windows, calendar
+from cropcopula.series.windows import Windows
 
 BACKUP, LONG_RUN_MEAN = "backup", "long_run_mean"
 LEAP_DAY = 229
@@ -78,7 +80,7 @@ def _long_run_means(
         days = days[days["year"].between(*stations.years)]
     known = record.keys(days["region"], (days["month"] * 100 + days["day"]).to_numpy())
     means = days["value"].groupby(known).agg(["mean", "size"])
-    _, month, day = calendar(dates)
+    _, month, day = record.calendar.dates(dates)
     # Too few years have a 29 February for a mean of its own.
     wanted = month * 100 + day - (month * 100 + day == LEAP_DAY)
     found = means.reindex(record.keys(regions, wanted))
@@ -91,8 +93,9 @@ def filled_days(stations: Stations, days: SeasonDays, used: NDArray[np.bool_]) -
     backup = days.backup[at]
     lenders = (stations.backup or stations.own).days.reindex(backup)
     table = days.seasons[KEY].iloc[at.nonzero()[0]]
+    year, month, day = stations.own.calendar.dates(days.windows.days[at])
     return table.assign(
-        date=days.windows.days[at].astype("datetime64[D]").astype(str),
+        date=time_texts(pd.Series(year * 10000 + month * 100 + day)).to_numpy(),
         value=days.values[at],
         source=np.where(backup >= 0, BACKUP, LONG_RUN_MEAN),
         file=lenders["file"].to_numpy(),

@@ -10,6 +10,8 @@ from cropcopula.config.series_input import SeriesInput
 from cropcopula.errors import InputError
 from cropcopula.formats.reading import WHEN, Reading
 from cropcopula.formats.units import converted, is_daily_rate, parse_unit
+from cropcopula.grids.calendars import STANDARD
+from cropcopula.grids.reading import GridReading, calendar_of
 from cropcopula.registry import THRESHOLD_INDICES
 from cropcopula.series.daily_index import form_index
 from cropcopula.series.days import DailyRecord, daily_record
@@ -44,7 +46,8 @@ def form_seasons(files: SeriesFiles, series: SeriesInput, season: Season, key: s
     _require_fine_enough(reading, series, season, key)
     if reading.resolution == "monthly" and season.dates:
         season = replace(season, months=whole_months(season.dates, reading.files, key), dates=None)
-    is_index = season.dates or _given(series, NEED_DAYS)
+    has_model_days = reading.resolution == "daily" and calendar_of(reading) != STANDARD
+    is_index = season.dates or _given(series, NEED_DAYS) or has_model_days
     if is_index or reading.resolution in ("hourly", "multi_day"):
         return _form_from_days(reading, files, series, season, unit, key)
     reading, impossible = with_values(within_seasons(reading, season))
@@ -69,7 +72,8 @@ def _unit_of_rows(reading: Reading, series: SeriesInput) -> str | None:
         unit = unit if is_daily_rate(unit) else None
     stated = next(iter(reading.rows["unit"]), "")
     has_days = reading.resolution not in ("annual", "monthly")
-    if unit is None and has_days and series.aggregate != "mean" and quantity(stated) == "rate":
+    is_depth = series.aggregate != "mean" and (has_days or isinstance(reading, GridReading))
+    if unit is None and is_depth and quantity(stated) == "rate":
         depth = re.split(r"/| per | por ", stated)[0].strip()
         return depth if quantity(depth) == "depth" else "mm"
     return unit

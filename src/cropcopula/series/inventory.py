@@ -38,13 +38,15 @@ def inventory_of(
     ).reindex(list(regions))
     table[["n", "gaps"]] = table[["n", "gaps"]].fillna(0).astype(int)
     constant = set(counts.index[groups["value"].min() == groups["value"].max()])
-    files = built.files
+    files, coverage = built.files, built.coverage
 
     def status(region: str, n: int) -> str:
         if region not in files.names:
             return "not in the file" if files.lookup is None else "not in the lookup"
         if files.lookup is not None and files.lookup[region] not in files.values.names:
             return "the region that it takes is not in the file"
+        if coverage.get(region) == 0:
+            return "outside the grid"
         if n < study.min_observations:
             return f"too few {'months' if monthly else 'years'}: {n} of {study.min_observations}"
         return "constant series" if region in constant else OK
@@ -54,6 +56,7 @@ def inventory_of(
         region=list(regions),
         name=list(regions.values()),
         unit=built.unit,
+        grid_coverage=[coverage.get(region, np.nan) for region in regions],
         status=[status(region, n) for region, n in zip(regions, table["n"], strict=True)],
     )
 

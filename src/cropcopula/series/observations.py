@@ -9,6 +9,7 @@ from cropcopula.config.series_input import SeriesInput
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.formats.reading import Reading
+from cropcopula.grids.reading import GridReading
 from cropcopula.series.forming import form_seasons
 from cropcopula.series.seasons import KEY, Formed, Season, among, quotient
 from cropcopula.series.series_files import SeriesFiles
@@ -25,6 +26,15 @@ class BuiltSeries(Formed):
     takes: dict[str, str] | None
     """For each region of the study, the id in the files whose series it takes."""
     monthly: bool
+
+    @property
+    def coverage(self) -> dict[str, float]:
+        """For a grid, the share of each region that it covers."""
+        values = self.files.values
+        shares = values.coverage if isinstance(values, GridReading) else {}
+        if self.takes is None:
+            return shares
+        return {region: shares[own] for region, own in self.takes.items() if own in shares}
 
     def lent(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of `table` once for each region that takes them."""
@@ -118,10 +128,7 @@ def _reference_years(
     # A yearly file does not say when in the year its values are from.
     if "annual" in (reference.resolution, values.resolution):
         return years
-    end = own.first_and_last[1]
-    if season.monthly:
-        return years - (int(end[:2]) > periods % 12 + 1)
-    return years - (end.replace("02-29", "02-28") > season.first_and_last[1])
+    return years - (own.end[0] > periods % 12 + 1 if season.monthly else own.end > season.end)
 
 
 def _with_quotients(formed: Formed, values: pd.DataFrame, unit: str, reason: str) -> Formed:

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from cropcopula.arrays import Floats
 from cropcopula.config.index_checks import DAYS_A_YEAR, day_number
 from cropcopula.config.series_input import Onset
+from cropcopula.grids.calendars import Integers
 from cropcopula.series.filling import SeasonDays, Stations, season_days
 from cropcopula.series.indices import rolling_totals, run_lengths
-from cropcopula.series.windows import Integers, Windows, between
+from cropcopula.series.windows import Windows, between
 
 
 class Onsets(NamedTuple):
@@ -37,7 +38,8 @@ def ends_of_wet_spells(rain: Floats, rule: Onset) -> NDArray[np.bool_]:
 def find_onsets(rain: Stations, seasons: pd.DataFrame, rule: Onset, lag: int) -> Onsets:
     """A season belongs to the year in which it would end after the latest onset."""
     ends_next_year = day_number(rule.between[1]) + rule.days[1] - 1 > DAYS_A_YEAR
-    first, last = between(rule.between, seasons["period"].to_numpy() - lag - ends_next_year)
+    years = seasons["period"].to_numpy() - lag - ends_next_year
+    first, last = between(rule.between, years, rain.own.calendar)
     after = rule.within_days if rule.dry_spell else 0
     days = season_days(rain, seasons, Windows.spanning(first, last + after))
     possible = ends_of_wet_spells(days.values, rule) & (days.windows.days <= last[:, None])

@@ -10,6 +10,7 @@ import pandas as pd
 from cropcopula.config.series_input import SeriesInput
 from cropcopula.formats.findings import CHECKS, summarised
 from cropcopula.formats.reading import time_text
+from cropcopula.grids.reading import GridReading
 from cropcopula.names import listed
 from cropcopula.series.filling import BACKUP, LONG_RUN_MEAN
 from cropcopula.series.observations import BuiltSeries
@@ -19,6 +20,7 @@ from cropcopula.tuned import STEADY_STEP
 
 RUN_OF_REPEATS = 3
 MOST_CASES = 4
+WELL_COVERED = 0.9
 # A tenfold slip of a value that also moved by a fifth is still caught.
 JUMP = 8.0
 OUTLIER_SCORE = 5.0
@@ -62,6 +64,15 @@ def series_findings(
     for found in summarised(finding for part in parts for finding in part.findings):
         severity = "count" if CHECKS[found.check].severity == "note" else "flag"
         yield Finding(name, found.region, found.check, severity, found.number, found.detail)
+
+    for region, share in built.coverage.items():
+        if share < WELL_COVERED:
+            detail = f"the grid has values in {share:.0%} of its area"
+            yield Finding(name, region or None, "grid_coverage", "flag", 1, detail)
+    for grid in parts:
+        if isinstance(grid, GridReading) and grid.impossible:
+            detail = f"{grid.impossible:,} values of cells in {grid.files} were taken as missing"
+            yield Finding(name, None, "impossible_rows", "flag", grid.impossible, detail)
 
     def by_region(check: str, rows: pd.DataFrame, words: str) -> Iterator[Finding]:
         notes = period_texts(rows["period"], monthly)

@@ -29,8 +29,15 @@ class Season:
 
     @property
     def first_and_last(self) -> Dates:
+        """The 31st stands for the end of any month."""
         months = self.months or (1, 12)
-        return self.dates or (f"{months[0]:02}-01", f"{months[-1]:02}-{_last_day(months[-1])}")
+        return self.dates or (f"{months[0]:02}-01", f"{months[-1]:02}-31")
+
+    @property
+    def end(self) -> tuple[int, int]:
+        """The month and day on which it ends in a common year."""
+        month, day = map(int, self.first_and_last[1].split("-"))
+        return month, min(day, _last_day(month))
 
     def periods(self, rows: pd.DataFrame) -> pd.Series:
         """The period that each row counts toward, after the lag."""
@@ -76,7 +83,7 @@ def period_texts(periods: pd.Series, monthly: bool) -> pd.Series:
 def whole_months(dates: Dates, files: str, key: str) -> list[int]:
     """The months that `dates` stand for in a monthly file."""
     (first, first_day), (last, last_day) = (map(int, day.split("-")) for day in dates)
-    if first_day != 1 or last_day < (28 if last == 2 else _last_day(last)):
+    if first_day != 1 or last_day < _last_day(last):
         raise InputError(
             f"{key}.dates: {files} has one value a month, and these dates split a month. "
             "Use `months`, or give a daily file."
@@ -85,7 +92,7 @@ def whole_months(dates: Dates, files: str, key: str) -> list[int]:
 
 
 def _last_day(month: int) -> int:
-    return int(days_in(np.array([2000]), np.array([month]))[0])
+    return int(days_in(np.array([2001]), np.array([month]))[0])
 
 
 def within_seasons(reading: Reading, season: Season) -> Reading:

@@ -1,8 +1,9 @@
 """Reading every file of a study, and bringing them all to one set of region ids."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil, floor
 from pathlib import Path
 
@@ -15,9 +16,11 @@ from cropcopula.formats.data_files import read_with_faults
 from cropcopula.formats.reading import Reading
 from cropcopula.formats.region_tables import Link, read_lookup, read_pairs
 from cropcopula.geography.boundaries import Outline, read_boundaries
-from cropcopula.geography.region_ids import EVERY_REGION, RegionIndex, id_key, one_spelling
+from cropcopula.geography.region_ids import RegionIndex, one_spelling
+from cropcopula.grids.reading import is_grid
 from cropcopula.names import listed
 from cropcopula.series.backup import standing_in
+from cropcopula.series.common_ids import common_ids, same_regions, under
 from cropcopula.series.series_files import SeriesFiles
 
 
@@ -52,26 +55,45 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
     readings: dict[str, Reading] = {}
     already_read: dict[str, Reading] = {}
     links: dict[str, list[Link]] = {}
+    grids: dict[str, DataFile] = {}
+
+    def read(key: str, table: DataFile, reader: Callable[[DataFile, Path, str], Reading]) -> None:
+        # The parts of a policy are often indices of one large file.
+        same = table.model_dump_json(include={*DataFile.model_fields, "lookup"})
+        if same not in already_read:
+            already_read[same] = reader(table, data_dir, key)
+        readings[key] = already_read[same]
+
+    def joined() -> tuple[dict[str, SeriesFiles], dict[str, str], dict[str, str]]:
+        series = {}
+        for name, settings in study.series.items():
+            key = f"series.{name}"
+            with problems.noted(key):
+                if key in readings and not any(
+                    p.startswith((f"{key}:", f"{key}.")) for p in problems
+                ):
+                    series[name] = _series_files(key, settings, readings, links)
+        all_links = [link for rows in links.values() for link in rows]
+        return series, *common_ids(list(series.values()), all_links, study.regions or [])
+
     for key, table in input_tables(study).items():
         with problems.noted(key):
-            if isinstance(table, DataFile):
-                # The parts of a policy are often indices of one large file.
-                same = table.model_dump_json(include=set(DataFile.model_fields))
-                if same not in already_read:
-                    already_read[same] = read_with_faults(table, data_dir, key)
-                readings[key] = already_read[same]
+            if isinstance(table, DataFile) and is_grid(table, data_dir):
+                grids[key] = table
+            elif isinstance(table, DataFile):
+                read(key, table, _read_table)
             elif isinstance(table, Lookup):
                 links[key] = read_lookup(table, data_dir)
             elif isinstance(table, Neighbours) and table.file and not table.within_km:
                 links[key] = read_pairs(table, data_dir)
-    series = {}
-    for name in study.series:
-        with problems.noted(f"series.{name}"):
-            if not any(p.startswith((f"series.{name}:", f"series.{name}.")) for p in problems):
-                series[name] = _series_files(f"series.{name}", study.series[name], readings, links)
-    all_links = [link for rows in links.values() for link in rows]
-    ids, names = _common_ids(list(series.values()), all_links, study.regions or [])
-    series = {name: _under(ids, files) for name, files in series.items()}
+    series, ids, names = joined()
+    if grids:
+        # A grid is read for the regions that the tables have named.
+        for key, table in grids.items():
+            with problems.noted(key):
+                read(key, table, partial(_read_grid, study, names))
+        series, ids, names = joined()
+    series = {name: under(ids, files) for name, files in series.items()}
     outlines = None
     if study.boundaries and names:
         with problems.noted("boundaries"):
@@ -85,6 +107,27 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
         with problems.noted(f"series.{name}"):
             series[name] = _for_study(series.pop(name), name, study, regions)
     return StudyFiles(series, links, index, regions, outlines)
+
+
+def _read_table(table: DataFile, data_dir: Path, key: str) -> Reading:
+    for setting in ("at", "accumulation"):
+        if getattr(table, setting):
+            raise InputError(f"{key}.{setting}: this is for a NetCDF grid. Remove it.")
+    return read_with_faults(table, data_dir, key)
+
+
+def _read_grid(
+    study: Study, names: dict[str, str], table: DataFile, data_dir: Path, key: str
+) -> Reading:
+    from cropcopula.grids.grid_files import read_grid
+    from cropcopula.grids.places import places_of
+
+    # With a lookup or stations, the grid's places are not the study's regions.
+    is_lent = getattr(table, "lookup", None) or getattr(table, "stations", None)
+    known, chosen = ({}, None) if is_lent else (names, study.regions)
+    return read_grid(
+        table, data_dir, places_of(table, data_dir, study.boundaries, known, chosen), key
+    )
 
 
 def _for_study(files: SeriesFiles, name: str, study: Study, regions: dict[str, str]) -> SeriesFiles:
@@ -117,7 +160,7 @@ def _series_files(
 
     def beside(part: str) -> Reading | None:
         reading = readings.get(f"{key}.{part}")
-        return reading and reading.renamed(_same_regions(reading.names, own))
+        return reading and reading.renamed(same_regions(reading.names, own))
 
     rows = links.get(f"{key}.lookup")
     lookup = None if rows is None else _lookup(rows, own, values.files)
@@ -151,64 +194,6 @@ def _lookup(rows: list[Link], lenders: RegionIndex, files: str) -> dict[str, str
             "Name their column with `lookup.takes`."
         )
     return takes
-
-
-def _same_regions(names: dict[str, str], index: RegionIndex) -> dict[str, str]:
-    """The ids in `index` of the regions in `names`, where there is no doubt."""
-    found = {}
-    for region, name in names.items():
-        matches = index.matches(region)
-        if not matches and name != region:
-            # Two coded regions of one name are different places.
-            matches = [match for match in index.matches(name) if index.names[match] == match]
-        if len(matches) == 1:
-            found[region] = matches[0]
-    claims: dict[str, list[str]] = {}
-    for region, match in found.items():
-        claims.setdefault(match, []).append(region)
-    return {r: m for r, m in found.items() if len(claims[m]) == 1 or id_key(r) == id_key(m)}
-
-
-def _common_ids(
-    series: list[SeriesFiles], links: list[Link], chosen: list[str]
-) -> tuple[dict[str, str], dict[str, str]]:
-    """The study's id of each id in a series, and the name of each of the study's ids."""
-    ids: dict[str, str] = {}
-    names: dict[str, str] = {}
-    # Files with both codes and names come first, so that a file of names can join them.
-    for files in sorted(series, key=lambda f: all(r == name for r, name in f.names.items())):
-        own = {region: name for region, name in files.names.items() if region != EVERY_REGION}
-        same = _same_regions(own, RegionIndex(names))
-        for region, name in own.items():
-            names.setdefault(ids.setdefault(region, same.get(region, region)), name)
-    codes = [
-        code for code in (*(e for link in links for e in link.ends), *chosen) if code.isdigit()
-    ]
-    fullest = {id_key(code): code for code in sorted({*codes, *ids}, key=lambda c: (len(c), c))}
-    spelled = {r: fullest[id_key(r)] if r.isdigit() else r for r in names}
-    linked = {
-        id_key(e): n for link in links for e, n in zip(link.ends, link.names, strict=True) if n
-    }
-    return (
-        {region: spelled[common] for region, common in ids.items()},
-        {
-            spelled[region]: linked.get(id_key(region), spelled[region]) if name == region else name
-            for region, name in names.items()
-        },
-    )
-
-
-def _under(ids: dict[str, str], files: SeriesFiles) -> SeriesFiles:
-    if files.lookup is not None:
-        return replace(files, lookup={ids[region]: to for region, to in files.lookup.items()})
-    return replace(
-        files,
-        values=files.values.renamed(ids),
-        area=files.area and files.area.renamed(ids),
-        relative_to=files.relative_to and files.relative_to.renamed(ids),
-        backup=files.backup and files.backup.renamed(ids),
-        onset_rain=files.onset_rain and files.onset_rain.renamed(ids),
-    )
 
 
 def _chosen(study: Study, index: RegionIndex, problems: Problems) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Tables of the ingest stage."""
 
 from cropcopula.artifacts.definition import (
+    FRACTION,
     PAIR,
     REGION,
     SERIES,
@@ -79,6 +80,11 @@ INVENTORY = Table(
         text("first", "First time with a value"),
         text("last", "Last time with a value"),
         integer("gaps", "Times between the first and the last that have no value"),
+        number(
+            "grid_coverage",
+            "Share of the region's area in which the grid has values; null for a table",
+            FRACTION,
+        ),
         STATUS,
     ),
 )

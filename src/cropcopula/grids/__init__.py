@@ -1,0 +1,1 @@
+"""NetCDF grids to rows: one value for each region and time step."""
