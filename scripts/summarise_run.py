@@ -8,7 +8,7 @@ from cropcopula.cautions.tables import BLOCKER
 from cropcopula.changes.summary import summary_lines
 from cropcopula.config.run import parse_config
 from cropcopula.errors import InputError
-from cropcopula.manifest.record import read_manifest
+from cropcopula.manifest.listing import read_manifest
 from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.terminal import study_lines
 from cropcopula.workflow.job import Job, run

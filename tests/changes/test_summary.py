@@ -10,7 +10,7 @@ from cropcopula.artifacts.provenance import Provenance
 from cropcopula.changes.summary import summary_lines
 from cropcopula.cli.main import main
 from cropcopula.config.run import parse_config
-from cropcopula.manifest.record import Manifest
+from cropcopula.manifest.listing import Manifest
 from cropcopula.rating.tables import PREMIUMS
 from cropcopula.series.tables import OBSERVATIONS
 

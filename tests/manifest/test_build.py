@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from cropcopula.errors import InputError
-from cropcopula.manifest.record import leftover_notice, read_manifest
+from cropcopula.manifest.listing import leftover_notice, read_manifest
 from tests.support.small_run import MANIFEST, list_small_run, write_small_run
 from tests.support.tiny_study import tiny_config
 

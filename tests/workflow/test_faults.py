@@ -32,10 +32,17 @@ KILL_AT = (
 )
 
 
+def heed_ctrl_c():
+    """Tests that were started in the background inherit a deaf ear."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start_and_wait_for(folder, pattern, count=1):
     command = cropcopula_command("run", folder, "--cores", 1)
     with (folder / "screen.txt").open("a") as screen:
-        run = subprocess.Popen(command, stdout=screen, stderr=screen, start_new_session=True)
+        run = subprocess.Popen(
+            command, stdout=screen, stderr=screen, start_new_session=True, preexec_fn=heed_ctrl_c
+        )
     deadline = time.monotonic() + PATIENCE
     while len(list(folder.glob(pattern))) < count:
         if run.poll() is not None or time.monotonic() > deadline:

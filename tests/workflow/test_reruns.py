@@ -66,7 +66,7 @@ def test_editing_the_library_reruns_what_uses_the_edited_code(copy, tmp_path):
 
     def is_left_to_snakemake():
         logs = set(copy.glob(".snakemake/log/*"))
-        cropcopula("run", copy, env=options["env"])
+        cropcopula("run", copy, env=options["env"], cwd=copy)
         return set(copy.glob(".snakemake/log/*")) != logs
 
     assert not is_left_to_snakemake()

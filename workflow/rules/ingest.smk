@@ -1,6 +1,6 @@
 # From raw files, downloaded where they are absent, to tidy observations.
 
-from cropcopula.workflow.job_paths import records_marker
+from cropcopula.workflow.job_paths import metadata_marker
 from cropcopula.workflow.raw_files import DOWNLOADED, INGEST_KEYS, ingest_inputs
 
 
@@ -26,7 +26,7 @@ checkpoint retrieve:
 rule ingest:
     input:
         ingest_inputs(plan.studies, plan.data_dir, plan.prefix, checkpoints),
-        records_marker(plan.prefix),
+        metadata_marker(plan.prefix),
     output:
         **artifacts("observations", "inventory", "pairings", "neighbours", "data_quality"),
         **artifacts("raw_rows", "filled_days"),

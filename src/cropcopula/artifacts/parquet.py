@@ -33,22 +33,22 @@ def write_table(path: Path, table: Table, frame: "pd.DataFrame", provenance: Pro
         raise TypeError(f"{table.name}: columns differ from the definition: {sorted(mismatched)}")
     frame = frame.assign(**{SIMULATED.name: provenance.simulated})
     columns = (*table.columns, SIMULATED)
-    record = {
+    metadata = {
         "table": table.name,
         "meaning": table.meaning,
         "columns": [asdict(column) for column in columns],
         "provenance": asdict(provenance),
     }
     arrays = {column.name: _as_arrow(frame[column.name], column) for column in columns}
-    _store(path, pa.table(arrays, metadata={METADATA_KEY: json.dumps(record)}))
+    _store(path, pa.table(arrays, metadata={METADATA_KEY: json.dumps(metadata)}))
 
 
 def join_shards(shards: Sequence[Path], path: Path) -> None:
     """Write the shards' rows as one table, in order, with the inputs of them all."""
-    record = _record(shards[0])
+    metadata = _metadata(shards[0])
     for shard in shards[1:]:
-        record["provenance"]["inputs"] |= read_provenance(shard).inputs
-    schema = pq.read_schema(shards[0]).with_metadata({METADATA_KEY: json.dumps(record)})
+        metadata["provenance"]["inputs"] |= read_provenance(shard).inputs
+    schema = pq.read_schema(shards[0]).with_metadata({METADATA_KEY: json.dumps(metadata)})
     with (
         written_whole(path) as partial,
         pq.ParquetWriter(partial, schema, write_page_checksum=True) as writer,
@@ -67,13 +67,15 @@ def read_table(path: Path) -> "pd.DataFrame":
 
 
 def read_provenance(path: Path) -> Provenance:
-    return Provenance(**_record(path)["provenance"])
+    return Provenance(**_metadata(path)["provenance"])
 
 
 def read_definition(path: Path) -> Table:
     """The definition stored in an artifact."""
-    record = _record(path)
-    return Table(record["table"], record["meaning"], tuple(Column(**c) for c in record["columns"]))
+    metadata = _metadata(path)
+    return Table(
+        metadata["table"], metadata["meaning"], tuple(Column(**c) for c in metadata["columns"])
+    )
 
 
 def _as_arrow(values: "pd.Series", column: Column) -> pa.Array:
@@ -87,15 +89,15 @@ def _store(path: Path, rows: pa.Table) -> None:
         pq.write_table(rows, partial, write_page_checksum=True)
 
 
-def _record(path: Path) -> dict:
+def _metadata(path: Path) -> dict:
     try:
-        record = json.loads((pq.read_schema(path).metadata or {})[METADATA_KEY])
+        metadata = json.loads((pq.read_schema(path).metadata or {})[METADATA_KEY])
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Run the workflow to make it.") from None
     except (KeyError, OSError, pa.ArrowInvalid):
         raise InputError(
             f"{path} is not a cropcopula table, or is damaged. Delete it and run again."
         ) from None
-    if record["provenance"]["format_version"] > FORMAT_VERSION:
+    if metadata["provenance"]["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer cropcopula. Upgrade to read it.")
-    return record
+    return metadata

@@ -1,4 +1,4 @@
-"""The record of how a table was made, kept in its Parquet metadata."""
+"""How a table was made, as kept in its Parquet metadata."""
 
 import platform
 from dataclasses import dataclass, field

@@ -9,7 +9,7 @@ import pandas as pd
 from cropcopula.artifacts.parquet import read_provenance, read_table
 from cropcopula.config.run import Config, parse_config
 from cropcopula.errors import InputError
-from cropcopula.manifest.record import find_manifest, read_manifest
+from cropcopula.manifest.listing import find_manifest, read_manifest
 
 NO_REGION = ""
 

@@ -16,7 +16,7 @@ from cropcopula.workflow.warm.client import warm_up
 
 STRICT = "--strict"
 PROFILE_NOTICE = "Using workflow specific profile"
-# Less than this cannot hold Snakemake's own records, and it would fail with a traceback.
+# Less than this cannot hold Snakemake's own metadata, and it would fail with a traceback.
 LEAST_ROOM = 256 * 1024
 
 

@@ -9,7 +9,7 @@ from cropcopula.artifacts.files import sha256
 from cropcopula.artifacts.parquet import read_provenance
 from cropcopula.config.study import Study
 from cropcopula.errors import InputError, suggestion
-from cropcopula.manifest.record import NAME, read_manifest
+from cropcopula.manifest.listing import NAME, read_manifest
 from cropcopula.presentation.results import StudyResults
 
 

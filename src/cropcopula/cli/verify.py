@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cropcopula.manifest import verification
-from cropcopula.manifest.record import find_manifest
+from cropcopula.manifest.listing import find_manifest
 from cropcopula.workflow.failures import Exit
 
 

@@ -8,7 +8,7 @@ from cropcopula.artifacts.parquet import read_provenance
 from cropcopula.artifacts.provenance import package_versions
 from cropcopula.config.run import Config
 from cropcopula.manifest.currency import require_current
-from cropcopula.manifest.record import Manifest, files_in, unlisted_files
+from cropcopula.manifest.listing import Manifest, files_in, unlisted_files
 
 
 def write_manifest(

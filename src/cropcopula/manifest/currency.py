@@ -1,6 +1,6 @@
 """Whether each table follows from today's files and settings.
 
-Snakemake goes by file times and by its own records in `.snakemake`. Copying a folder can defeat
+Snakemake goes by file times and by its own metadata in `.snakemake`. Copying a folder can defeat
 both, and then it takes an old table for a current one.
 """
 

@@ -5,7 +5,7 @@ from os.path import normpath
 from pathlib import Path
 
 from cropcopula.artifacts.files import sha256
-from cropcopula.manifest.record import Manifest, read_manifest, unlisted_files
+from cropcopula.manifest.listing import Manifest, read_manifest, unlisted_files
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 STATE = Path(".snakemake/cropcopula")
-"""What we keep between runs, beside Snakemake's own records. None of it is a result."""
+"""What we keep between runs, beside Snakemake's own metadata. None of it is a result."""
 PREFIX_KEY = "module_prefix"
 """Where Snakemake's config tells a job of the `prefix` that an importing workflow gave us."""
 
@@ -31,13 +31,13 @@ def as_in_job(name: str, prefix: str) -> str:
     return name
 
 
-def records_marker(prefix: str) -> str:
-    """A file that is as old as Snakemake's records, for the first rule to take as an input.
+def metadata_marker(prefix: str) -> str:
+    """A file that is as old as Snakemake's metadata, for the first rule to take as an input.
 
-    Without its records Snakemake cannot see a changed setting or changed code. This file is then
+    Without its metadata Snakemake cannot see a changed setting or changed code. This file is then
     newer than every result, so all are made again.
     """
-    marker = STATE / "records_began"
+    marker = STATE / "metadata_began"
     if not marker.exists():
         STATE.mkdir(parents=True, exist_ok=True)
         marker.touch()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cropcopula.artifacts.files import sha256
 from cropcopula.errors import InputError
-from cropcopula.manifest.record import NAME, read_manifest
+from cropcopula.manifest.listing import NAME, read_manifest
 from cropcopula.workflow.job_paths import STATE
 
 REPLACED = STATE / "replaced"

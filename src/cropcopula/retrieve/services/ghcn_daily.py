@@ -9,7 +9,7 @@ from cropcopula.config.sources import GhcnDaily
 from cropcopula.progress import tracked
 from cropcopula.retrieve.client import Client
 from cropcopula.retrieve.failures import DownloadError, Refused, Transient
-from cropcopula.retrieve.records import as_plain_table
+from cropcopula.retrieve.reply_rows import as_plain_table
 
 URL = "https://www.ncei.noaa.gov/pub/data/ghcn/daily"
 NOT_FOUND, MISSING = 404, -9999

@@ -3,16 +3,16 @@
 from cropcopula.config.sources import Ipeadata
 from cropcopula.retrieve.client import Client, decoded
 from cropcopula.retrieve.failures import DownloadError
-from cropcopula.retrieve.records import as_csv, records_in
+from cropcopula.retrieve.reply_rows import as_csv, rows_in
 
 URL = "https://www.ipeadata.gov.br/api/odata4"
 
 
 def fetch(source: Ipeadata, client: Client) -> bytes:
     reply = client.get(f"{source.url or URL}/ValoresSerie(SERCODIGO='{source.code}')", decoded)
-    records = records_in(reply, "value", "VALVALOR")
+    rows = rows_in(reply, "value", "VALVALOR")
     if "@odata.nextLink" in reply:
         raise DownloadError("the reply holds only a first page of the series")
-    if all(record["VALVALOR"] is None for record in records):
+    if all(row["VALVALOR"] is None for row in rows):
         raise DownloadError(f"Ipeadata has no values for {source.code}; check the code")
-    return as_csv(records)
+    return as_csv(rows)

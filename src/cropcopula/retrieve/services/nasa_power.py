@@ -7,7 +7,7 @@ from cropcopula.config.sources import NasaPower
 from cropcopula.progress import tracked
 from cropcopula.retrieve.client import Client, address, decoded
 from cropcopula.retrieve.failures import DownloadError
-from cropcopula.retrieve.records import as_plain_table
+from cropcopula.retrieve.reply_rows import as_plain_table
 
 URL = "https://power.larc.nasa.gov/api"
 WHOLE_YEAR = "13"

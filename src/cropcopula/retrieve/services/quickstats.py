@@ -8,7 +8,7 @@ from functools import partial
 from cropcopula.config.sources import QuickStats
 from cropcopula.retrieve.client import Client, address, decoded
 from cropcopula.retrieve.failures import DownloadError, Refused
-from cropcopula.retrieve.records import Record, as_csv, halves, records_in, under_cap
+from cropcopula.retrieve.reply_rows import ReplyRow, as_csv, halves, rows_in, under_cap
 
 URL = "https://quickstats.nass.usda.gov/api"
 KEY_VARIABLE = "NASS_API_KEY"
@@ -25,11 +25,11 @@ def fetch(source: QuickStats, client: Client) -> bytes:
     if not key:
         raise DownloadError(f"QuickStats needs a key; get one at {URL} and set {KEY_VARIABLE}")
 
-    def rows(query: Query) -> list[Record]:
+    def rows_of(query: Query) -> list[ReplyRow]:
         try:
             return client.get_part(
                 address(f"{url}/api_GET", query | {"format": "JSON"}),
-                lambda body: records_in(decoded(body), "data", "Value"),
+                lambda body: rows_in(decoded(body), "data", "Value"),
                 key,
                 lambda refusal: _matches_nothing(refusal) or _is_over_cap(refusal),
             )
@@ -57,11 +57,11 @@ def fetch(source: QuickStats, client: Client) -> bytes:
         ]
 
     whole = source.query | {FIRST: str(source.years[0]), LAST: str(source.years[1])}
-    records = under_cap(rows, whole, split, _is_over_cap)
-    if not records:
+    rows = under_cap(rows_of, whole, split, _is_over_cap)
+    if not rows:
         client.finished.discard()
         raise DownloadError("nothing matches the query; check its fields, values and `years`")
-    return as_csv(records)
+    return as_csv(rows)
 
 
 def _matches_nothing(refusal: Refused) -> bool:

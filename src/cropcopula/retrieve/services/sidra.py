@@ -7,7 +7,7 @@ from urllib.parse import quote
 from cropcopula.config.sources import Sidra
 from cropcopula.retrieve.client import Client, decoded
 from cropcopula.retrieve.failures import DownloadError, Refused
-from cropcopula.retrieve.records import Record, as_csv, halves, records_in, under_cap
+from cropcopula.retrieve.reply_rows import ReplyRow, as_csv, halves, rows_in, under_cap
 
 URL = "https://apisidra.ibge.gov.br"
 CAP = 50_000
@@ -46,21 +46,21 @@ class _Query:
 
 
 def fetch(source: Sidra, client: Client) -> bytes:
-    labels: list[Record] = []
+    labels: list[ReplyRow] = []
 
-    def rows(query: _Query) -> list[Record]:
+    def rows_of(query: _Query) -> list[ReplyRow]:
         path = f"t/{source.table}/{query.territory}/v/{source.variable}/p/{query.period}"
         path += f"/{query.category}" if query.category else ""
         url = f"{source.url or URL}/values/{quote(path, safe='/,')}?formato=json"
-        records = client.get_part(
-            url, lambda body: records_in(decoded(body), None, "V"), is_answer=_is_over_cap
+        rows = client.get_part(
+            url, lambda body: rows_in(decoded(body), None, "V"), is_answer=_is_over_cap
         )
-        # A period outside the table gets the label record alone.
-        if len(records) < 2:
+        # A period outside the table gets the label row alone.
+        if len(rows) < 2:
             logger.warning("SIDRA has nothing for %s", path)
         else:
-            labels[:] = records[:1]
-        return records[1:]
+            labels[:] = rows[:1]
+        return rows[1:]
 
     first, last = source.years
     years, span = range(first, last + 1), max(CAP // _values_a_year(source), 1)
@@ -68,11 +68,11 @@ def fetch(source: Sidra, client: Client) -> bytes:
         _Query(years[start : start + span], source.territory, source.category or "")
         for start in range(0, len(years), span)
     ]
-    records = [r for query in queries for r in under_cap(rows, query, _Query.split, _is_over_cap)]
-    if not records:
+    rows = [r for query in queries for r in under_cap(rows_of, query, _Query.split, _is_over_cap)]
+    if not rows:
         client.finished.discard()
         raise DownloadError(f"table {source.table} has nothing for {first}-{last}; check `years`")
-    return as_csv(labels + records)
+    return as_csv(labels + rows)
 
 
 def _is_over_cap(refusal: Refused) -> bool:

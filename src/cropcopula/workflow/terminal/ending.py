@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cropcopula.config.named_files import raw_files
-from cropcopula.manifest.record import leftover_notice
+from cropcopula.manifest.listing import leftover_notice
 from cropcopula.manifest.verification import Verification
 from cropcopula.workflow.failures import Exit, logged_failure
 from cropcopula.workflow.plan import MANIFEST, REPORT, SUMMARY, Plan

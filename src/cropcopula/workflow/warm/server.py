@@ -38,7 +38,7 @@ def serve(requests: socket.socket) -> None:
                         reply.send(str(os.waitstatus_to_exitcode(status)).encode())
 
     # Ctrl-C is for Snakemake and the jobs, and their ends must still be reported.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, report_ended_jobs)
     # Nearly all that imports make is kept, so a search for garbage would only cost time.
     gc.disable()
@@ -58,6 +58,8 @@ def serve(requests: socket.socket) -> None:
         if (pid := os.fork()) == 0:
             for inherited in (requests, reply, *replies.values()):
                 inherited.close()
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            signal.signal(signal.SIGINT, on_interrupt)
             _become_job(request["file"], request["environment"], server)
         replies[pid] = reply
         report_ended_jobs()
@@ -93,8 +95,6 @@ def _become_job(script: str, environment: dict[str, str], server: int) -> NoRetu
     try:
         _prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
         if os.getppid() == server:
-            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-            signal.signal(signal.SIGINT, signal.default_int_handler)
             gc.enable()
             os.environ.update(environment)
             runpy.run_path(script, run_name="__main__")

@@ -46,10 +46,10 @@ def find_manifest(place: Path) -> Path:
 
 def read_manifest(path: Path) -> Manifest:
     try:
-        record = json.loads(path.read_bytes())
-        newer = record["format_version"] > FORMAT_VERSION
+        stored = json.loads(path.read_bytes())
+        newer = stored["format_version"] > FORMAT_VERSION
         if not newer:
-            return Manifest(**record | {key: dict(record[key]) for key in ("inputs", "outputs")})
+            return Manifest(**stored | {key: dict(stored[key]) for key in ("inputs", "outputs")})
     except (ValueError, TypeError, KeyError):
         raise InputError(
             f"{path} is not a cropcopula manifest, or is damaged. Delete it and run again."

@@ -1,4 +1,4 @@
-"""Joining the records of several replies into one table."""
+"""Joining the rows of several replies into one table."""
 
 import csv
 import io
@@ -7,31 +7,31 @@ from typing import Any, TypeVar
 
 from cropcopula.retrieve.failures import DownloadError, Refused
 
-Record = dict[str, Any]
+ReplyRow = dict[str, Any]
 Query = TypeVar("Query")
 
 
-def records_in(reply: Any, key: str | None, field: str) -> list[Record]:
-    """The list in a JSON reply, each of whose records must have `field`."""
-    records = reply.get(key) if key and isinstance(reply, dict) else reply
-    if isinstance(records, list) and all(isinstance(r, dict) and field in r for r in records):
-        return records
-    raise DownloadError(f"the reply is not a list of records with {field!r}")
+def rows_in(reply: Any, key: str | None, field: str) -> list[ReplyRow]:
+    """The list in a JSON reply, each of whose rows must have `field`."""
+    rows = reply.get(key) if key and isinstance(reply, dict) else reply
+    if isinstance(rows, list) and all(isinstance(r, dict) and field in r for r in rows):
+        return rows
+    raise DownloadError(f"the reply is not a list of rows with {field!r}")
 
 
 def under_cap(
-    fetch: Callable[[Query], list[Record]],
+    fetch: Callable[[Query], list[ReplyRow]],
     query: Query,
     split: Callable[[Query], Sequence[Query]],
     over_cap: Callable[[Refused], bool],
-) -> list[Record]:
-    """The records of `query`, which is split for as long as the service finds it too big."""
+) -> list[ReplyRow]:
+    """The rows of `query`, which is split for as long as the service finds it too big."""
     try:
         return fetch(query)
     except Refused as refusal:
         if not over_cap(refusal):
             raise
-    return [record for part in split(query) for record in under_cap(fetch, part, split, over_cap)]
+    return [row for part in split(query) for row in under_cap(fetch, part, split, over_cap)]
 
 
 def halves(items: Sequence[Any]) -> tuple[Any, Any]:
@@ -39,9 +39,9 @@ def halves(items: Sequence[Any]) -> tuple[Any, Any]:
     return items[:middle], items[middle:]
 
 
-def as_csv(records: Sequence[Record]) -> bytes:
-    headings = list(dict.fromkeys(key for record in records for key in record))
-    return _csv(headings, ([record.get(key) for key in headings] for record in records))
+def as_csv(rows: Sequence[ReplyRow]) -> bytes:
+    headings = list(dict.fromkeys(key for row in rows for key in row))
+    return _csv(headings, ([row.get(key) for key in headings] for row in rows))
 
 
 def as_plain_table(rows: Iterable[tuple[str, str, str, str]]) -> bytes:
