@@ -1,6 +1,6 @@
 """Rate every contract again on resampled years, for one shard of the replicates."""
 
-from cropcopula.trends.panel import histories
+from cropcopula.models.stored import observed_series
 from cropcopula.uncertainty.bootstrap import replicate_rates
 from cropcopula.uncertainty.sharding import replicates_of
 from cropcopula.uncertainty.tables import REPLICATE_RATES
@@ -10,7 +10,7 @@ from cropcopula.workflow.job import Job, run
 def main(job: Job) -> None:
     assert job.study.uncertainty
     numbers = replicates_of(job.shard, job.study.uncertainty.replicates)
-    observed = histories(job.read("detrended"), "observed")
+    observed = observed_series(job.read("trends"), job.read("detrended"))
     job.write(REPLICATE_RATES, replicate_rates(job.study, observed, job.seed, numbers))
 
 

@@ -1,7 +1,6 @@
 """Rate every contract with one modelling choice changed at a time."""
 
-from cropcopula.models.stored import StoredFits
-from cropcopula.trends.panel import histories
+from cropcopula.models.stored import StoredFits, observed_series
 from cropcopula.uncertainty.selected import models_by_contract
 from cropcopula.uncertainty.sensitivity import vary_choices
 from cropcopula.uncertainty.tables import SENSITIVITY
@@ -11,7 +10,7 @@ from cropcopula.workflow.job import Job, run
 def main(job: Job) -> None:
     fits = StoredFits.read(job.has, job.read)
     models = models_by_contract(job.study, fits, job.seed)
-    observed = histories(job.read("detrended"), "observed")
+    observed = observed_series(job.read("trends"), job.read("detrended"))
     job.write(SENSITIVITY, vary_choices(job.study, models, observed, job.seed))
 
 

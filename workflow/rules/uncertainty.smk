@@ -6,7 +6,7 @@ from cropcopula.models.settings_keys import PRICING_KEYS, REFIT_KEYS
 rule bootstrap_rates:
     input:
         unpack(plan.optional("solved_triggers")),
-        **artifacts("detrended"),
+        **artifacts("trends", "detrended"),
     output:
         **shard_artifacts("replicate_rates"),
     log:

@@ -34,7 +34,6 @@ INTERVAL = (0.05, 0.95)
 class IndexAndYield(ContractTerms):
     """Asks for the model of the contract's indices, and then the yield."""
 
-    type: str = "index"
     series: tuple[str, ...]
 
     @property
@@ -49,7 +48,8 @@ def assess_study(study: Study, fits: StoredFits, seed: int) -> pd.DataFrame:
     contract = study.contracts[settings.contract].within(study)
     assert isinstance(contract, IndexContract)
     order = (*contract.variables, settings.protected(contract, study))
-    models = fits.models(study, IndexAndYield(series=order).solved(contract.shifts), seed)
+    wanted = IndexAndYield(type=contract.type, series=order).solved(contract.shifts)
+    models = fits.models(study, wanted, seed)
     rows = [
         {"contract": settings.contract, "region": region, "selected": False} | row
         for region, model in tracked(models.items(), "basis risk")

@@ -79,7 +79,7 @@ class IndexTerms(Settings):
         """Without a `limit`, it is what `per_unit` reaches at the exit."""
         history, sign = outlook.values, self._sign
         mean, spread = float(history.mean()), float(history.std())
-        is_count = spread < WIDEST_COUNT and bool(np.all(outlook.observed % 1 == 0))
+        is_count = 0 < spread < WIDEST_COUNT and bool(np.all(outlook.observed % 1 == 0))
 
         def resolved(value: float) -> float:
             return float(np.quantile(history, value)) if self.quantiles else value
@@ -100,7 +100,9 @@ class IndexTerms(Settings):
             end = resolved(self.exit)
             width = sign * spread if self.trigger is None else trigger - end
             if width == 0:
-                raise UnpriceableError("the quantiles of trigger and exit are the same value")
+                raise UnpriceableError(
+                    "trigger and exit come out as the same value in this history"
+                )
             if shift or self.trigger is None:
                 trigger = end + width * math.exp(shift)
         per_unit = self.per_unit or (limit or 1.0) / abs(trigger - end)

@@ -8,6 +8,7 @@ import numpy as np
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
 from cropcopula.contracts.schedule import UnpriceableError
+from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.pairs import Member, Pair
 from cropcopula.copulas.selection import fit_and_select_copulas
 from cropcopula.forecasts.borrowing import Neighbours
@@ -26,8 +27,8 @@ from cropcopula.models.vine import VINE, fit_vine
 from cropcopula.status import FITTED, OK, PERFECT
 from cropcopula.streams import stream
 from cropcopula.trends.automatic import rating_year_of
-from cropcopula.trends.detrend import detrend_regions
-from cropcopula.trends.panel import ByRegion, History, SeriesKey
+from cropcopula.trends.detrend import ALWAYS_ZERO, detrend_regions
+from cropcopula.trends.panel import ByRegion, History, SeriesKey, overlap
 
 DependenceFits = Mapping[str | None, list[DependenceFit]]
 """By region."""
@@ -81,10 +82,12 @@ def fit_models(
     """
     models = {r: _unjoined(study, contract, series, r) for r in regions_of(contract, series)}
     sound = usable(models)
-    if stored is not None or len(contract.variables) == 1:
+    if len(contract.variables) == 2:
+        varying = {r: m for r, m in sound.items() if not any(s.is_constant for s in m.series)}
+        fits = _copulas(study, varying, is_swapped(study, contract)) if stored is None else stored
+        fits = {**fits, **{r: _apart(study) for r in sound.keys() - varying.keys()}}
+    elif stored is not None or len(contract.variables) == 1:
         fits = stored or {}
-    elif len(contract.variables) == 2:
-        fits = _copulas(study, sound, is_swapped(study, contract))
     else:
         fits = {region: _vines(study, model, seed, region) for region, model in sound.items()}
     joined = {
@@ -110,6 +113,11 @@ def _unjoined(
     study: Study, contract: ContractTerms, series: ByRegion[FittedSeries | str], region: str | None
 ) -> RegionModel | str:
     found = {name: series.find(name, region) or "no data" for name in contract.variables}
+    varying = [each.history for each in found.values() if isinstance(each, FittedSeries)]
+    if varying and contract.type == "combined" and ALWAYS_ZERO in found.values():
+        times = overlap(varying)[0]
+        zero = FittedSeries(History(times, np.zeros(len(times))), 0.0, (), None).as_constant()
+        found = {name: zero if each == ALWAYS_ZERO else each for name, each in found.items()}
     fitted = tuple(each for each in found.values() if isinstance(each, FittedSeries))
     if len(fitted) < len(found):
         return "; ".join(f"{name}: {why}" for name, why in found.items() if isinstance(why, str))
@@ -117,9 +125,18 @@ def _unjoined(
     times, values = model.common
     if len(times) < study.min_observations:
         return f"only {len(times)} times in common; `min_observations` is {study.min_observations}"
-    if np.ptp(values, axis=1).min() == 0:
+    if any(np.ptp(row) == 0 and not s.is_constant for row, s in zip(values, fitted, strict=True)):
         return "one series is constant over the times in common"
     return model
+
+
+def _apart(study: Study) -> list[DependenceFit]:
+    """Nothing moves with a constant."""
+    apart = pair_dependence(Copula("independence"))
+    return [
+        DependenceFit("independence", inference, apart, 0.0, inference == study.inference[0])
+        for inference in study.inference
+    ]
 
 
 def _copulas(

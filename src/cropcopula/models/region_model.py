@@ -62,6 +62,15 @@ class FittedSeries:
             raise UnpriceableError(self.failure)
         return self.selected
 
+    def as_constant(self) -> "FittedSeries":
+        """For a history that never varies, as a count of rare days may not."""
+        margin = Margin("empirical", self.history.values, self.history.values)
+        return replace(self, margins=[margin], selected=margin, imposed=margin)
+
+    @property
+    def is_constant(self) -> bool:
+        return self.imposed is not None and np.ptp(self.history.values) == 0
+
     def with_volatility(self, volatility: float) -> "FittedSeries":
         """The same price change, as a lognormal with mean 1."""
         estimates = np.array([-(volatility**2) / 2, volatility])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from cropcopula.config.contract import ContractTerms
@@ -16,7 +17,8 @@ from cropcopula.models.fit import fit_models, is_swapped
 from cropcopula.models.forecasting import with_forecasts
 from cropcopula.models.region_model import DependenceFit, FittedSeries, RegionModels
 from cropcopula.status import FITTED, OK
-from cropcopula.trends.panel import ByRegion, histories, region_id
+from cropcopula.trends.detrend import ALWAYS_ZERO
+from cropcopula.trends.panel import ByRegion, History, histories, region_id
 
 
 class StoredFits:
@@ -69,6 +71,14 @@ def _dependence_fit(row: Any, swapped: bool) -> DependenceFit:
     return DependenceFit(
         row.family, row.inference, dependence, row.aic, bool(row.selected), row.status
     )
+
+
+def observed_series(trends: pd.DataFrame, detrended: pd.DataFrame) -> ByRegion[History]:
+    """What a refit starts from. `detrended` has no rows for a series that is always zero."""
+    times = np.unique(detrended["time"].to_numpy(dtype=str))
+    zeros = trends.loc[trends["status"] == ALWAYS_ZERO, ["series", "region"]].to_numpy()
+    zero = {(name, region_id(r)): History(times, np.zeros(len(times))) for name, r in zeros}
+    return ByRegion(histories(detrended, "observed") | zero)
 
 
 def stored_series(

@@ -18,6 +18,7 @@ from cropcopula.models.region_model import FittedSeries, RegionModel, RegionMode
 from cropcopula.rating.integrate import COARSE, outcomes_of
 from cropcopula.rating.rates import Priced
 from cropcopula.rating.tables import RECOMMENDED
+from cropcopula.trends.detrend import ALWAYS_ZERO
 from cropcopula.trends.panel import ByRegion
 from cropcopula.tuned import LEAST_AKAIKE_WEIGHT
 
@@ -45,17 +46,17 @@ def recommended_candidates(
     return {region: _candidate(models[region], joined[region]) for region in models}
 
 
-def forecasts_of(model: RegionModel) -> list[Forecast]:
-    forecasts = [series.forecast for series in model.series if series.forecast]
-    assert len(forecasts) == len(model.series)
-    return forecasts
+def forecasts_of(model: RegionModel) -> list[Forecast | None]:
+    """A series that was always zero has none."""
+    assert all(series.forecast or series.is_constant for series in model.series)
+    return [series.forecast for series in model.series]
 
 
 def components(model: RegionModel, priced: Priced) -> list[Component]:
     """The rate, given that the contract's first series came from each part of its forecast."""
     candidate, rates, forecast = priced.candidate, priced.required(), forecasts_of(model)[0]
     assert rates.schedule
-    if model.series[0].imposed:
+    if model.series[0].imposed or not forecast:
         return [Component(RECOMMENDED, 1.0, rates.pure)]
     outcomes, masses = outcomes_of(rates.schedule, candidate.margins, candidate.dependence, COARSE)
     paid = rates.schedule.payout(*outcomes)
@@ -83,7 +84,7 @@ def _candidate(model: RegionModel | str, joined: RegionModel | str) -> Candidate
     if isinstance(model, str) or isinstance(joined, str):
         return Candidate(RECOMMENDED, status=str(joined))
     margins = [
-        series.imposed or forecast.distribution
+        forecast.distribution if forecast and not series.imposed else series.empirical
         for series, forecast in zip(model.series, forecasts_of(model), strict=True)
     ]
     dependence = _average_dependence(joined)
@@ -103,10 +104,12 @@ def _joined_on_errors(
     errors: ByRegion[FittedSeries | str] = ByRegion()
     for region, model in usable(models).items():
         forecasts = forecasts_of(model)
-        wanders = any(forecast.movement == WANDERING for forecast in forecasts)
+        wanders = any(forecast and forecast.movement == WANDERING for forecast in forecasts)
         if len(forecasts) > 1 and (wanders or "ranks" not in study.inference):
             for name, series, each in zip(contract.variables, model.series, forecasts, strict=True):
-                errors[name, region] = replace(series, history=each.history)
+                errors[name, region] = (
+                    replace(series, history=each.history) if each else ALWAYS_ZERO
+                )
     settings = {"inference": ["ranks"], "min_observations": FEWEST_ERRORS_IN_COMMON}
     return fit_models(study.model_copy(update=settings), contract, errors, seed) if errors else {}
 

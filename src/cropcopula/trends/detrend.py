@@ -15,6 +15,7 @@ from cropcopula.trends.trend import AnyTrend, fit_trend
 
 REACHES_ZERO = "the trend reaches or nears zero; try fewer years or `scaling: additive`"
 NO_VARIATION = "the series is constant once its trend is removed"
+ALWAYS_ZERO = "the series is constant at zero"
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _fit(
 
 def _status(values: Floats, fitted: Floats, level: float, kind: str, scaling: str) -> str:
     if np.ptp(values - fitted) <= 1e-9 * np.abs(values).max():
-        return NO_VARIATION
+        return NO_VARIATION if values.any() else ALWAYS_ZERO
     if kind == "none":
         return OK
     if scaling == "additive":

@@ -22,7 +22,7 @@ from cropcopula.uncertainty.sharding import BLOCK
 from cropcopula.uncertainty.tables import REPLICATE_RATES
 
 # Enough to fit in batches, and few enough to hold in memory.
-MODELS_AT_ONCE = 1000
+MODELS_AT_ONCE = 5000
 # The overlap of series with unequal years varies a little from one replicate to the next.
 FEWEST_IN_COMMON = 5
 
@@ -45,8 +45,10 @@ def replicate_rates(
         fits = {name: resampler.fitted(batch) for name, resampler in resamplers.items()}
         for name, contract in contracts.items():
             regions = regions_of(contract, observed)
-            models = _models(study, contract, regions, fits, batch, seed)
-            rows = [(name, *row) for row in _rows(contract, models)]
+            at_once, rows = max(MODELS_AT_ONCE // len(regions), 1), []
+            for first in tracked(range(0, len(batch), at_once), "replicates"):
+                models = _models(study, contract, regions, fits, batch[first:][:at_once], seed)
+                rows += [(name, *row) for row in _rows(contract, models)]
             frames.append(pd.DataFrame(rows, columns=REPLICATE_RATES.column_names))
     return pd.concat(frames) if frames else pd.DataFrame(columns=REPLICATE_RATES.column_names)
 
@@ -73,7 +75,7 @@ def _models(
 
 
 def _rows(contract: ContractTerms, models: Mapping[int, RegionModels]) -> Iterator[tuple]:
-    for number, replicate in tracked(models.items(), "replicates"):
+    for number, replicate in models.items():
         for region, model in replicate.items():
             priced = price(contract, model, exact=False)
             names = region, number + 1, priced.candidate.name, priced.candidate.inference

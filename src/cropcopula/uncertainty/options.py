@@ -45,11 +45,8 @@ class Options:
         self._regions = list(inferences)
         self._year = rating_year_of(study.rating_year, observed.values())
         fits = fit_series(study, names, observed, self._year)
-        self._baseline = {
-            (name, region): fitted
-            for name, region in product(names, inferences)
-            if isinstance(fitted := fits.find(name, region), FittedSeries)
-        }
+        self._unchanged = {key: fits.find(*key) or "no data" for key in product(names, inferences)}
+        self._baseline = {k: s for k, s in self._unchanged.items() if isinstance(s, FittedSeries)}
         self._families = {
             key: fitted.margin_for(inferences[key[1]]).family
             for key, fitted in self._baseline.items()
@@ -70,13 +67,13 @@ class Options:
             recent, refitted = self._latest(share), {}
             for name in self._names:
                 refitted |= self._refitted(name, recent)
-            yield Option("window", None, label, refitted)
+            yield Option("window", None, label, self._completed(refitted))
 
     def _completed(
         self, changed: dict[SeriesKey, FittedSeries | str]
     ) -> dict[SeriesKey, FittedSeries | str]:
         keys = [(name, region) for _, region in changed for name in self._names]
-        return {key: changed.get(key, self._baseline[key]) for key in keys}
+        return {key: changed.get(key, self._unchanged[key]) for key in keys}
 
     def _refitted(
         self, name: str, observed: ByRegion[History], **settings: str
@@ -112,7 +109,8 @@ class Options:
         """Every series from the year that leaves this share of the first series' years."""
         recent: ByRegion[History] = ByRegion()
         for region in self._regions:
-            years = np.unique(np.floor(self._baseline[self._names[0], region].history.years))
+            key = next(k for name in self._names if (k := (name, region)) in self._baseline)
+            years = np.unique(np.floor(self._baseline[key].history.years))
             first = years[-math.ceil(share * len(years))]
             for name in self._names:
                 if whole := self._observed.find(name, region):

@@ -64,6 +64,7 @@ class Resampler:
         year = rating_year_of(study.rating_year, everything.values())
         fits = detrend_regions(observed, series.trend, series.scaling, year)
         self._fits = {region: fit for region, fit in fits.items() if fit.status == OK}
+        self._left_out = {region: fit.status for region, fit in fits.items() if fit.status != OK}
         self._years = {region: observed[region].years for region in self._fits}
         self._forecast_ratios = {}
         if any(contract.expects_forecast for contract in study.contracts.values()):
@@ -82,17 +83,19 @@ class Resampler:
         }
         fits: dict[Replicate, FittedSeries | str]
         fits = {key: found for key, found in restated.items() if isinstance(found, str)}
+        fits |= {(n, region): why for n in numbers for region, why in self._left_out.items()}
         sound = {key: found for key, found in restated.items() if not isinstance(found, str)}
         samples = [history.values for history, _ in sound.values()]
         margin_fits = fit_and_select_margins(self._study, self._name, samples)
         for ((number, region), found), margins in zip(sound.items(), margin_fits, strict=True):
-            fits[number, region] = ResampledSeries(
+            series = ResampledSeries(
                 *found,
                 *margins,
                 observed=self._observed[region],
                 written=self._fits[region].values,
                 forecast_ratio=self._forecast_ratios.get(region, np.nan),
             )
+            fits[number, region] = series if series.history.values.any() else series.as_constant()
         return fits
 
     def _restated(self, block: int) -> dict[Replicate, tuple[History, float] | str]:
@@ -127,7 +130,9 @@ class Resampler:
 def _statuses(fit: Detrended, each: _Redrawn) -> list[str]:
     constant = np.ptp(each.values - each.fitted, axis=1) <= 1e-9 * np.abs(each.values).max(axis=1)
     too_low = nears_zero(each.fitted, each.level) & (fit.scaling != "additive")
-    return np.select([constant, too_low], [NO_VARIATION, REACHES_ZERO], OK).tolist()
+    # A replicate of an index that is often zero may draw nothing else, and then pays as such.
+    zeros = ~each.values.any(axis=1) & (fit.trend.kind == "none")
+    return np.select([zeros, constant, too_low], [OK, NO_VARIATION, REACHES_ZERO], OK).tolist()
 
 
 def _pooled_exponents(
