@@ -1,11 +1,15 @@
 """The checks that read finished tables, on results that have no `cautions` of their own."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from cropcopula.cautions.findings import findings_of
+from cropcopula.cautions.stage import every_check
 from tests.support.presented import results_of, sound_tables
+from tests.support.shared import PROJECT
 
 NAMES = ["Ames", "Boone", "Clay"]
 
@@ -70,3 +74,9 @@ def test_a_backtest_that_goes_against_the_recommended_rate_is_said_so(tmp_path):
     low, beaten = found_in(results_of(tmp_path, sound_tables(NAMES) | {"backtest_scores": scores}))
     assert low.title == "Too low out of sample"
     assert "burn rate" in beaten.message
+
+
+def test_the_manual_lists_every_check_with_its_severity():
+    page = (PROJECT / "docs/cautions.md").read_text("utf-8")
+    listed = dict(re.findall(r"^\| `(\w+)`[ †]*\| (blocker|caution|note) \|", page, re.MULTILINE))
+    assert listed == {name: check.severity for name, check in every_check().items()}

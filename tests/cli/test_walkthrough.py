@@ -10,7 +10,9 @@ from tests.support.shared import PROJECT
 from tests.support.workflow import snakemake
 
 PAGE = (PROJECT / "docs" / "add-your-region.md").read_text("utf-8")
-STEPS = re.findall(r"<!-- (file|message|edit):? ?(\S*) -->\n```\w+\n(.*?)```", PAGE, re.DOTALL)
+STEPS = re.findall(
+    r"<!-- (file|message|printed|edit):? ?(\S*) -->\n```\w+\n(.*?)```", PAGE, re.DOTALL
+)
 
 
 def side(diff, left_out):
@@ -24,14 +26,14 @@ def test_add_your_region(tmp_path, capsys):
     for kind, name, text in STEPS:
         if kind == "file":
             (tmp_path / name).write_text(text, "utf-8")
-        elif kind == "message":
-            assert main(["check", str(tmp_path)]) != 0
+        elif kind in ("message", "printed"):
+            assert (main(["check", str(tmp_path)]) == 0) == (kind == "printed")
             assert text.strip() in "".join(capsys.readouterr())
         else:
             config.write_text(
                 config.read_text("utf-8").replace(side(text, "+"), side(text, "-")), "utf-8"
             )
-    assert main(["check", str(tmp_path)]) == 0
+    assert main(["check", str(tmp_path), "--strict"]) == 0
     snakemake(tmp_path, "results/soy/premiums.parquet")
 
     def table(name):

@@ -33,6 +33,8 @@ class Reported:
         if effects.empty:
             return ""
         ends = dict.fromkeys(f"{float(f'{end:.2g}'):g}" for end in (effects.min(), effects.max()))
+        if list(ends) == ["1"]:
+            return "The cure leaves the quoted rate about as it is."
         return f"Once cured, the rate is {' to '.join(ends)} times the one given."
 
 

@@ -6,6 +6,7 @@ weather, so they are tested together as one yearly mean, and not as so many inde
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr
@@ -91,6 +92,13 @@ def _line(years: Floats) -> Floats:
 
 def _line_and_bend(years: Floats) -> Floats:
     """The last column is how much more a spline than a line makes of each year, at the end."""
+    return _bend_design(tuple(years.tolist()))
+
+
+@lru_cache(maxsize=64)
+def _bend_design(times: tuple[float, ...]) -> Floats:
+    """Most regions have the same years."""
+    years = np.array(times)
     ends = [
         fit_trend(kind, years, np.eye(len(years)), robust=False) for kind in ("spline", "linear")
     ]

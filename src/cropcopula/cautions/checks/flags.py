@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cropcopula.cautions.check import Check, Finding, check
+from cropcopula.cautions.check import Check, Finding, check, with_series
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION, NOTE
 from cropcopula.check_registry import CHECKS
@@ -13,8 +13,11 @@ from cropcopula.words import counted, listing
 MEND_OR_MARK = "Mend the file, or list the value under `series.{series}.missing`."
 
 
-def flagged(name: str, title: str, severity: str, cure: str) -> Check:
-    """The check that reports the rows of `data_quality` called `name`. Only a note takes counts."""
+def flagged(name: str, title: str, severity: str, cure: str, mark: str = "") -> Check:
+    """The check that reports the rows of `data_quality` called `name`. Only a note takes counts.
+
+    Where listing `mark` under `missing` is the cure, it is tried out.
+    """
 
     def find(evidence: Evidence) -> Iterator[Finding]:
         quality = evidence["data_quality"]
@@ -22,7 +25,11 @@ def flagged(name: str, title: str, severity: str, cure: str) -> Check:
         rows = rows if severity == NOTE else rows[rows["severity"] == "flag"]
         for series, own in rows.groupby("series", sort=False, dropna=False):
             about = cure.replace("{series}", str(series))
-            yield Finding(f"{title}{_where(own, evidence)}", about, own, _details(own))
+            cured = None
+            if mark:
+                missing = [*(evidence.study.series[str(series)].missing or ()), mark]
+                cured = with_series(evidence.study, str(series), missing=missing)
+            yield Finding(f"{title}{_where(own, evidence)}", about, own, _details(own), cured=cured)
 
     return Check(title, severity, ("data_quality",), find)
 
@@ -49,6 +56,7 @@ zero_rows = flagged(
     "Zeros inside a season",
     BLOCKER,
     "If zero stands for no value, write `series.{series}.missing: 0`.",
+    mark="0",
 )
 negative_rows = flagged("negative_rows", "Negative values inside a season", BLOCKER, MEND_OR_MARK)
 tenfold_rows = flagged("tenfold_rows", "Tenfold slips inside a season", BLOCKER, MEND_OR_MARK)
@@ -122,4 +130,5 @@ def suspect_data(evidence: Evidence) -> Iterator[Finding]:
         "Look at each case. Mend the file, or list a value that is none under `missing`.",
         rows,
         _details(rows),
+        NOTE if rows["check"].eq("gaps").all() else CAUTION,
     )

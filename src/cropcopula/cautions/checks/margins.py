@@ -42,7 +42,7 @@ def weight_below_zero(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(
                 f"The {listing(spoken(margins[r].family) for r in found)} margin of “{name}” puts "
                 f"up to {max(found.values(), default=0):.1%} of its weight below zero"
-                f"{evidence.where(found, name)}, where the series has no value.",
+                f"{evidence.where(found, name)}, where the series has no value.{_reach(evidence)}",
                 _cure(name, evidence),
                 region_cases(found, series=name),
                 [f"{name}: {weight:.1%} below zero" for weight in found.values()],
@@ -76,7 +76,7 @@ def poor_tail_fit(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(
                 f"The record of “{name}” rejects its {listing(map(spoken, rejected['family']))} "
                 f"margin{evidence.where(regions & set(cases['region']) or regions, name)}, and "
-                f"the tail that is priced shows it: for {details[0]}.",
+                f"the tail that is priced shows it: for {details[0]}.{_reach(evidence)}",
                 _cure(name, evidence),
                 cases.assign(series=name),
                 details,
@@ -85,6 +85,12 @@ def poor_tail_fit(evidence: Evidence) -> Iterator[Finding]:
                 cured=with_series(evidence.study, name, margins=[AUTO]),
             )
             break
+
+
+def _reach(evidence: Evidence) -> str:
+    if evidence.study.recommended and evidence.contracts:
+        return " The rates of the fitted models rest on it; the recommended rate does not."
+    return ""
 
 
 def _cure(name: str, evidence: Evidence) -> str:

@@ -67,19 +67,22 @@ def wandering_price(evidence: Evidence) -> Iterator[Finding]:
             if rho < WANDERING or p >= WARNING_LEVEL:
                 continue
             is_followed = terms.expected == "forecast" and evidence.study.recommended is not None
+            followed = terms.model_copy(update={"expected": "forecast"})
+            contracts = evidence.study.contracts | {contract: followed}
+            guarantee = f", and “{contract}” does not take its guarantee from there"
             yield Finding(
                 f"The price “{name}” wanders: each value is correlated {min(rho, 1):.2f} with the "
-                f"one before ({p_is(p)}). Next season's risk is one step from where it stands, but "
-                + (
-                    "every model but the recommended prices the whole wander."
-                    if is_followed
-                    else f"“{contract}” sets its guarantee and its spread by the whole wander."
-                ),
+                f"one before ({p_is(p)}). Next season's risk is one step from where it stands"
+                f"{'' if terms.expected == 'forecast' else guarantee}. Every model but the "
+                "recommended prices the whole wander.",
                 f"Write `contracts.{contract}.expected: forecast` and use the recommended rate, or "
                 f"insure the change from a projected price with `series.{name}.relative_to`.",
                 one_case(contract=contract, series=name),
                 [f"{name}: autocorrelation {min(rho, 1):.2f}"],
                 NOTE if is_followed else BLOCKER if p < BLOCKING_LEVEL else CAUTION,
+                cured=evidence.study.model_copy(update={"contracts": contracts})
+                if evidence.study.recommended
+                else None,
             )
 
 

@@ -17,7 +17,8 @@ FAR_YEARS = {BLOCKER: 10, CAUTION: 5}
 @check("Regions rated for different years", BLOCKER, "trends", "observations")
 def different_years(evidence: Evidence) -> Iterator[Finding]:
     study = evidence.study
-    if study.rating_year is not None:
+    # Without a rate, the level that a series is restated at changes nothing.
+    if study.rating_year is not None or not study.contracts:
         return
     for name in study.series:
         joined = {name, *(s for c in evidence.contracts_on(name).values() for s in c.variables)}
