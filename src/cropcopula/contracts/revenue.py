@@ -122,8 +122,10 @@ class RevenueCover(RevenueTerms):
 
         def payout(harvest: Floats, *prices: Floats) -> Floats:
             price, guarantee = self.price_ratios(prices, expected_price)
-            revenue = by_coverage(harvest) / (expected_yield * share) * price
-            return np.maximum(guarantee - revenue, 0.0)
+            revenue = (by_coverage(harvest) / expected_yield * price)[..., 0]
+            # NumPy is several times faster with the short axis first.
+            short = guarantee[..., 0] - np.multiply.outer(1 / share, revenue)
+            return np.moveaxis(np.maximum(short, 0.0), 0, -1)
 
         expected = expected_yield * expected_price * self.projected_price
         stated = {"trigger": share * expected, "exit": 0.0}

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from cropcopula.arrays import Booleans, Floats
 from cropcopula.contracts.schedule import Schedule
+from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import Dependence, Outcomes
 from cropcopula.models.quadrature import Distribution, cut
 from cropcopula.rating.precision import allowed_error
@@ -36,7 +38,9 @@ class Rates:
         return self.error <= allowed_error(self.pure)
 
 
-def mean_of(margin: Distribution) -> float:
+# One price serves every region, and one margin several copulas.
+@lru_cache(maxsize=16)
+def mean_of(margin: Margin) -> float:
     """The mean of a yield or price, which cannot be negative."""
     bins = cut(margin, BINS_FOR_A_MEAN)
     return float(bins.masses @ np.maximum(bins.values, 0.0))
