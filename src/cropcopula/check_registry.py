@@ -63,6 +63,8 @@ CHECKS = {
     "beaten": "outcomes",
     "index_misses_losses": "outcomes",
     "index_does_harm": "outcomes",
+    "no_index_protects": "design",
+    "unserved_by_design": "design",
     "monthly_book": "outcomes",
     "misjudged_book": "outcomes",
     "left_out_of_book": "outcomes",

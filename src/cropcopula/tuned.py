@@ -34,6 +34,16 @@ TREND_LEVEL, SPREAD_LEVEL = 0.05, 0.05
 # A spline costs more than it gains unless the bend is plain. Chosen on the twelve yield panels.
 BEND_LEVEL, FEWEST_YEARS_TO_BEND = 0.005, 25
 
+# Designed weather cover. Chosen on corn and soybeans in 39 counties of Illinois and Iowa.
+# With standardised indices, this penalty halves the weight of one that stands alone.
+DESIGN_RIDGE = 1.0
+# More parts gained nothing in unseen years, and are harder to read.
+DESIGN_MOST_PARTS = 5
+# Rain and cold do harm only beyond this quantile of their seasons.
+DESIGN_EXTREME = 0.9
+# A premium of 2% is best spent on the worst 15% of years.
+DESIGN_PAYING_YEARS_PER_PREMIUM = 7.5
+
 # Suspect raw values. Set on the simulated records of benchmarks/suspect_rows.py, and on real rain,
 # temperature and prices of Iowa, Illinois, Wisconsin, Paraná, Gujarat and Java.
 # Most steps of a price or a temperature are smaller than this ratio; most of rain's are not.

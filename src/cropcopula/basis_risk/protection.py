@@ -25,6 +25,11 @@ class Seasons:
         return (self.chance * values).sum(axis=-1, keepdims=True)
 
 
+def downside(income: Floats) -> Floats:
+    """The squared shortfall from the expected harvest. Its mean is the downside variance."""
+    return np.maximum(1 - income, 0.0) ** 2
+
+
 def protection(seasons: Seasons, settings: BasisRisk, load: float) -> dict[str, Floats]:
     """The measures of the `basis_risk` table. `load` is premium over expected payout."""
     mean = seasons.mean
@@ -39,9 +44,6 @@ def protection(seasons: Seasons, settings: BasisRisk, load: float) -> dict[str, 
         for received in (np.zeros(1), indemnity, shortfall)
     )
 
-    def downside(income: Floats) -> Floats:
-        return mean(np.maximum(1 - income, 0.0) ** 2)
-
     uninsured = certainty_equivalent(seasons, bare, settings)
     gain = certainty_equivalent(seasons, indexed, settings) - uninsured
     perfect_gain = certainty_equivalent(seasons, perfect, settings) - uninsured
@@ -54,8 +56,8 @@ def protection(seasons: Seasons, settings: BasisRisk, load: float) -> dict[str, 
         "needless_share": _ratio(mean(paid & ~lost), mean(paid)),
         "sum_insured": sum_insured,
         "premium": load * mean(indemnity),
-        "downside_cut": 1 - _ratio(downside(indexed), downside(bare)),
-        "perfect_downside_cut": 1 - _ratio(downside(perfect), downside(bare)),
+        "downside_cut": 1 - _ratio(mean(downside(indexed)), mean(downside(bare))),
+        "perfect_downside_cut": 1 - _ratio(mean(downside(perfect)), mean(downside(bare))),
         "gain": gain,
         "perfect_gain": perfect_gain,
         "relative_gain": _ratio(gain, perfect_gain),

@@ -15,6 +15,8 @@ from cropcopula.check_registry import CHECKS
 from cropcopula.config.named_files import absence, absent_downloads
 from cropcopula.config.run import Config, parse_config
 from cropcopula.config.study import Study
+from cropcopula.design.indices import menu_of
+from cropcopula.design.seasons import read_seasons
 from cropcopula.errors import InputError
 from cropcopula.geography.region_ids import RegionIndex
 from cropcopula.portfolio.exposures import read_exposures
@@ -99,6 +101,9 @@ def _stage_file_problems(study: Study, data_dir: Path, inventory: pd.DataFrame) 
         last_year = study.years[1] if study.years else None
         with problems.noted():
             read_exposures(study.portfolio.exposures, data_dir, inventory, last_year)
+    if study.design:
+        with problems.noted():
+            read_seasons(study, study.design, menu_of(study.design), data_dir)
     return list(problems)
 
 

@@ -20,6 +20,8 @@ def study_problems(study: Study) -> Iterator[str]:
         yield from (f"contracts.{name}: {problem}" for problem in contract.problems(study))
     if study.replicates_paper:
         yield from (f"replicates_paper: {p}" for p in study.replicates_paper.problems(study))
+    if study.design:
+        yield from (f"design.{problem}" for problem in study.design.problems(study))
     if study.uncertainty:
         yield from (f"uncertainty: {p}" for p in study.uncertainty.problems(study.contracts))
     for key in ("uncertainty", "backtest"):

@@ -1,28 +1,42 @@
 """Checks of the input settings that involve more than one key."""
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cropcopula.config.index_checks import index_problems, window_problems
 from cropcopula.config.inputs import DataFile, Neighbours, Points, TableFile
 from cropcopula.config.series_input import Seasonal, SeriesInput
 from cropcopula.config.study import Study
+from cropcopula.errors import suggestion
 
 SERIES_PARTS = ("area", "lookup", "deflator", "relative_to", "backup")
 
 
 def input_tables(study: Study) -> dict[str, TableFile]:
     """Every table that the ingest stage reads or derives, by its key in the study."""
+    tables = _with_parts({f"series.{n}": s for n, s in study.series.items() if not s.points})
+    neighbours = {
+        "pairs.neighbours": study.pairs.neighbours if study.pairs else None,
+        "neighbours": study.neighbours,
+    }
+    return tables | {key: table for key, table in neighbours.items() if table is not None}
+
+
+def design_tables(study: Study) -> dict[str, TableFile]:
+    """The tables that a design reads besides, likewise."""
+    weather = study.design.weather if study.design else ()
+    return _with_parts({f"design.weather.{name}": record for name, record in weather if record})
+
+
+def _with_parts(by_key: Mapping[str, SeriesInput]) -> dict[str, TableFile]:
     tables: dict[str, TableFile | None] = {}
-    for name, series in study.series.items():
-        tables[f"series.{name}"] = series
-        tables |= {f"series.{name}.{part}": getattr(series, part) for part in SERIES_PARTS}
-        tables[f"series.{name}.onset.rain"] = series.onset.rain if series.onset else None
+    for key, series in by_key.items():
+        tables[key] = series
+        tables |= {f"{key}.{part}": getattr(series, part) for part in SERIES_PARTS}
+        tables[f"{key}.onset.rain"] = series.onset.rain if series.onset else None
     tables |= {
         f"{key}.at": table.at for key, table in tables.items() if isinstance(table, DataFile)
     }
-    tables["pairs.neighbours"] = study.pairs.neighbours if study.pairs else None
-    tables["neighbours"] = study.neighbours
     return {key: table for key, table in tables.items() if table is not None}
 
 
@@ -32,7 +46,25 @@ def input_problems(study: Study) -> list[str]:
         f"{key}{problem}"
         for key, table in input_tables(study).items()
         for problem in _table_problems(table, study)
+    ] + [
+        f"series.{name}{problem}"
+        for name, series in study.series.items()
+        if series.points
+        for problem in _sum_problems(series, study)
     ]
+
+
+def _sum_problems(series: SeriesInput, study: Study) -> Iterator[str]:
+    for key, field in SeriesInput.model_fields.items():
+        if key != "points" and getattr(series, key) != field.default:
+            yield f".{key}: a sum of `points` reads no file. Give this key to the series it adds."
+    for name, rule in (series.points or {}).items():
+        if name not in study.series:
+            yield f".points: there is no series {name!r}. {suggestion(name, study.series)}"
+        elif study.series[name].points:
+            yield f".points.{name}: this is a sum of points itself; list its series here."
+        if rule.below is not None and rule.above is not None:
+            yield f".points.{name}: give `below` or `above`; for both, add the series twice."
 
 
 def _table_problems(table: TableFile, study: Study) -> Iterator[str]:

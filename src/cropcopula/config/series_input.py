@@ -82,6 +82,17 @@ class Onset(Settings):
     series' own values, in its `unit`."""
 
 
+class PointsRule(Settings):
+    """The points that a series earns, for an index that adds up several."""
+
+    below: float | None = None
+    """Each unit short of this earns points."""
+    above: float | None = None
+    """Each unit beyond this earns points. Without `below`, the default is 0."""
+    weight: float = Field(1.0, gt=0)
+    """Points for each such unit."""
+
+
 class SeriesInput(Seasonal):
     """The keys of a series that the ingest stage reads."""
 
@@ -131,3 +142,5 @@ class SeriesInput(Seasonal):
     """In a monthly study, takes each calendar month's mean out and puts the overall mean back."""
     lag: int = Field(0, ge=-1200, le=1200)
     """Periods by which this series leads the other."""
+    points: Annotated[dict[str, PointsRule], Field(min_length=1)] | None = None
+    """In place of `file`: the sum of the points that other series earn, by their names."""

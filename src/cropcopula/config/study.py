@@ -8,6 +8,7 @@ from cropcopula.check_registry import CHECKS
 from cropcopula.config.base import Settings, Several, one_of
 from cropcopula.config.basis_risk import BasisRisk
 from cropcopula.config.contract import AnyContract
+from cropcopula.config.design import Design
 from cropcopula.config.fitting import (
     CopulaName,
     GoodnessOfFit,
@@ -87,6 +88,8 @@ class Study(Settings):
     """Switches on the measures of how well an index protects."""
     portfolio: Portfolio | None = None
     """Switches on the simulation of the whole book."""
+    design: Design | None = None
+    """Switches on the proposal of a weather cover."""
     replicates_paper: Replication | None = None
     """Switches on the comparison with a paper."""
     accept: Several[Annotated[str, one_of(CHECKS)]] | None = None

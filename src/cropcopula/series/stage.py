@@ -21,7 +21,8 @@ from cropcopula.geography.neighbours import (
 from cropcopula.geography.region_ids import EVERY_REGION, RegionIndex
 from cropcopula.names import listed
 from cropcopula.series.inventory import inventory_of, require_something_to_fit, steps_of
-from cropcopula.series.observations import build_series
+from cropcopula.series.observations import BuiltSeries, build_series
+from cropcopula.series.points import add_up
 from cropcopula.series.quality import Finding, left_out_findings, series_findings
 from cropcopula.series.seasons import period_texts
 from cropcopula.series.study_files import Problems, StudyFiles, read_study_files
@@ -69,16 +70,27 @@ def survey_study(study: Study, data_dir: Path) -> Survey:
     monthly = study.frequency == "monthly"
     observations, inventories, findings = [], [], list[Finding]()
     traces, fills = [], []
-    for name in files.series if files.regions or not study.regions else ():
+    sums = {name: series.points for name, series in study.series.items() if series.points}
+    added: dict[str, BuiltSeries] = {}
+    for name in [*files.series, *sums] if files.regions or not study.regions else ():
         with problems.noted(f"series.{name}"):
-            built = build_series(name, study, files.series[name], files.regions)
+            if name not in sums:
+                built = build_series(name, study, files.series[name], files.regions)
+                traced = raw_rows(built)
+            elif sums[name].keys() <= added.keys():
+                built, traced = add_up(sums[name], added)
+                files.series[name] = built.files
+            else:
+                continue  # The problem of its part is reported.
+            if any(name in parts for parts in sums.values()):
+                added[name] = built
             regions = files.regions if built.files.values.has_regions else {EVERY_REGION: ""}
             steps = steps_of(
                 built, study.series[name].months if monthly else None, study.series[name].lag
             )
             inventories.append(inventory_of(name, built, steps, regions, study))
-            findings += series_findings(name, study.series[name], built, steps)
-            traced = raw_rows(built)
+            if name not in sums:
+                findings += series_findings(name, study.series[name], built, steps)
             observations.append(_labelled(name, located(built.values, traced), regions, monthly))
             traces.append(_labelled(name, traced, regions, monthly))
             fills.append(_labelled(name, built.filled, regions, monthly))

@@ -100,7 +100,8 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
             outlines = read_boundaries(data_dir / study.boundaries, names)
             names |= {r: outline.name for r, outline in outlines.items() if names[r] == r}
     index = RegionIndex(names)
-    regions = _chosen(study, index, problems if len(series) == len(study.series) else Problems())
+    is_whole = all(name in series or given.points for name, given in study.series.items())
+    regions = _chosen(study, index, problems if is_whole else Problems())
     if outlines is not None:
         outlines = {region: outline for region, outline in outlines.items() if region in regions}
     for name in list(series):

@@ -17,6 +17,7 @@ STAGES = (
     "backtest",
     "basis_risk",
     "portfolio",
+    "design",
     "replication",
     "cautions",
 )

@@ -143,7 +143,7 @@ class Plan:
         return lambda wildcards: as_inputs(
             path
             for named_by, path in stage_files(self.studies[wildcards.study], self.data_dir)
-            if named_by == key
+            if key in (named_by, named_by.partition(".")[0])
         )
 
     def raw_digests(self, wildcards: Wildcards) -> str:

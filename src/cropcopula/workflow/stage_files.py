@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from cropcopula.config.base import Settings
+from cropcopula.config.input_checks import design_tables
 from cropcopula.config.inputs import TableFile
-from cropcopula.config.named_files import absence, file_names, study_tables
+from cropcopula.config.named_files import absence, absent_downloads, file_names, study_tables
 from cropcopula.config.study import Study
 
 
@@ -17,13 +18,15 @@ def stage_tables(study: Study) -> dict[str, TableFile]:
         for key, value in settings
         if isinstance(value, TableFile)
     }
-    return {key: table for key, table in tables.items() if key not in study_tables(study)}
+    own = {key: table for key, table in tables.items() if key not in study_tables(study)}
+    return own | design_tables(study)
 
 
 def stage_files(study: Study, data_dir: Path) -> list[tuple[str, Path]]:
-    """Each file with its key."""
-    tables = stage_tables(study).items()
-    return [(key, data_dir / name) for key, table in tables for name in file_names(table, data_dir)]
+    """Each file with its key. One that is yet to be downloaded comes by way of ingest."""
+    tables, ingested = stage_tables(study).items(), absent_downloads(study, data_dir)
+    files = ((key, data_dir / name) for key, t in tables for name in file_names(t, data_dir))
+    return [(key, path) for key, path in files if path not in ingested]
 
 
 def absent_stage_files(study: Study, data_dir: Path) -> list[str]:

@@ -137,6 +137,12 @@ CAPTIONS = {
         "A bar that passes its diamond is a region that weighs more in the worst 1% of years than "
         "it does in the book.",
     ),
+    "design": Caption(
+        "design",
+        ("design_payouts", "design_scores"),
+        "Left: means over the regions. A good cover pays where the bars are tall. Right: a "
+        "diamond far beyond its bar is a design that has learnt its own years by heart.",
+    ),
     "verdicts": Caption(
         "replication",
         ("replication",),

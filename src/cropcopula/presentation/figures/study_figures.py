@@ -16,6 +16,7 @@ from PIL import Image
 from cropcopula.presentation.escaping import file_stem
 from cropcopula.presentation.figures import (
     dependence,
+    design,
     maps,
     margins,
     outcomes,
@@ -63,6 +64,7 @@ DRAWERS: tuple[tuple[str, Drawer], ...] = (
     ("portfolio_exceedance", portfolio.exceedance),
     ("portfolio_history", portfolio.book_history),
     ("portfolio_tail_shares", portfolio.tail_shares),
+    ("design_payouts", design.designed_cover),
     ("replication", replication.verdicts),
     ("rate_readings", replication.rate_readings),
     ("criterion_ranks", replication.criterion_winners),

@@ -7,6 +7,7 @@ from cropcopula.artifacts.definition import Table
 from cropcopula.backtest import tables as backtest
 from cropcopula.basis_risk import tables as basis_risk
 from cropcopula.copulas import tables as copulas
+from cropcopula.design import tables as design
 from cropcopula.forecasts import tables as forecasts
 from cropcopula.gof import tables as gof
 from cropcopula.margins import tables as margins
@@ -200,6 +201,14 @@ SECTIONS = (
         "the historical book.",
         ("portfolio_summary", "portfolio_layers"),
         portfolio.TABLES,
+    ),
+    Section(
+        "design",
+        "Designed cover",
+        "A weather cover proposed for the yield, beside plain rain cover at the same premium. Each "
+        "year is paid by a design that never saw it. The proposal, as config, is design.yaml.",
+        ("design_scores", "design_parts"),
+        design.TABLES,
     ),
     Section(
         "replication",

@@ -1,0 +1,1 @@
+"""Proposing a weather cover, and judging it on years that it has not seen."""
