@@ -5,6 +5,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import count
 from typing import Any, Self
@@ -12,9 +13,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from cropcopula.errors import InputError, suggestion
+from cropcopula.errors import ChoiceError, InputError, suggestion
 from cropcopula.limits import MAX_CELLS, MAX_ROWS
 from cropcopula.names import fold
+from cropcopula.sheets.aligned import aligned_rows
 
 Cells = np.ndarray
 """An array of str."""
@@ -58,6 +60,26 @@ def require_within_limits(rows: int, columns: int, name: str, most_cells: int = 
         )
 
 
+def chosen_sheets(titles: Sequence[str], sheet: str | None, name: str) -> Sequence[str]:
+    """Those that `sheet` means: all, a title, a number from 1, or a pattern."""
+    if sheet is None:
+        return titles
+    for title in sorted(titles, key=lambda title: title != sheet):
+        if fold(title) == fold(sheet):
+            return [title]
+    if sheet.isdecimal() and 1 <= int(sheet) <= len(titles):
+        return [titles[int(sheet) - 1]]
+    if fitting := [title for title in titles if fnmatchcase(fold(title), fold(sheet))]:
+        return fitting
+    raise ChoiceError(
+        f"{name} has no sheet {sheet!r}. {suggestion(sheet, titles)}", "sheet", titles
+    )
+
+
+def sheet_label(name: str, title: str, titles: Sequence[str]) -> str:
+    return f"{name} [{title}]" if len(titles) > 1 else name
+
+
 @dataclass(frozen=True)
 class Grid:
     """Every row that is not blank."""
@@ -68,9 +90,18 @@ class Grid:
     rows: np.ndarray
     """Number of each row, as an editor shows it."""
     delimiter: str = ""
+    sheet: str = ""
+    lines: Sequence[str] = ()
+    """Of text that has no delimiter: every line, with its spaces."""
 
     @classmethod
-    def of(cls, name: str, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str = "") -> Self:
+    def of(
+        cls,
+        name: str,
+        rows: Iterable[tuple[int, Sequence[str]]],
+        delimiter: str = "",
+        sheet: str = "",
+    ) -> Self:
         """From numbered rows of any lengths. Equal texts share memory."""
         vocabulary: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
         codes, numbers, widths, width = array("i"), array("i"), array("i"), 1
@@ -90,7 +121,7 @@ class Grid:
         kept = filled.any(axis=1)
         used = np.flatnonzero(filled.any(axis=0)).tolist() or [0]
         cells = texts[table[kept, used[0] : used[-1] + 1]]
-        return cls(name, cells, np.array(numbers)[kept], delimiter)
+        return cls(name, cells, np.array(numbers)[kept], delimiter, sheet)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -107,9 +138,9 @@ class Grid:
     def split_at_spaces(self) -> Self:
         if self.cells.shape[1] > 1:
             return self
-        return self.of(
-            self.name, zip(self.rows.tolist(), map(str.split, self.cells[:, 0]), strict=True), " "
-        )
+        numbers = range(1, len(self.lines) + 1) if self.lines else self.rows.tolist()
+        rows = aligned_rows(self.lines or self.cells[:, 0].tolist())
+        return self.of(self.name, zip(numbers, rows, strict=True), " ", self.sheet)
 
     def row_with(self, *headings: str) -> int | None:
         """Position of the first row that has all of `headings`."""

@@ -1,16 +1,18 @@
-"""Text files: their encoding, their delimiter, and JSON."""
+"""Text files: their encoding, their kind and their delimiter."""
 
 import codecs
 import csv
 import io
-import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 from cropcopula.errors import InputError
 from cropcopula.limits import MAX_ROWS
-from cropcopula.sheets.grid import Grid, Stored
+from cropcopula.sheets.aligned import figures_in
+from cropcopula.sheets.grid import Grid
+from cropcopula.sheets.json_tables import json_rows
+from cropcopula.sheets.markup import markup_grids
 
 # In order of preference: a file with semicolons often has commas too, but seldom the reverse.
 DELIMITERS = ("\t", ";", "|", ",")
@@ -24,7 +26,8 @@ _MARKS = (
 )
 _NUMBER_OR_DATE = re.compile(r"\s*-?[0-9][0-9.,/\-]*\s*")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*?[\r\n]')
-_WEB_PAGE = re.compile(r"\s*<(!doctype|html|head|body|table|meta|\?xml|h1|div)", re.IGNORECASE)
+_WEB_PAGE = re.compile(r"\s*<(!doctype|!--|html|head|body|table|meta|\?xml|h\d|div|style|script|link|title|p>|br)", re.IGNORECASE)
+_DECLARED_ENCODING = re.compile(rb"""(?:charset|encoding)=["']?([\w\-]+)""")
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
 
 
@@ -32,38 +35,59 @@ def is_web_page(start: str) -> bool:
     return bool(_WEB_PAGE.match(start.lstrip("\ufeff")))
 
 
-def text_grid(raw: bytes, name: str, encoding: str | None) -> Grid:
+def text_grids(raw: bytes, name: str, encoding: str | None) -> list[Grid]:
+    """One grid; or for a web page, one for each of its tables."""
     encoding = _encoding(raw, name, encoding)
 
     def lines() -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(raw), encoding, STRAY_BYTES, newline=None)
 
     sample = lines().read(SAMPLE_CHARACTERS)
-    if (
-        "\0" in sample
-        or (encoding in ("utf-8-sig", "cp1252") and b"\0" in raw)
-        or sample[:4] == "%PDF"
-    ):
-        raise InputError(f"{name} is not a table, or is damaged. Save it as CSV or xlsx.")
+    if "\0" in sample:
+        raise _not_text(name)
     if is_web_page(sample):
-        raise InputError(
-            f"{name} is a web page, not a table. Download it again; or if it shows the data, "
-            "open it in a spreadsheet and save it as xlsx."
-        )
+        return _page_grids(lines().read(), name)
+    if sample.startswith("MIME-Version:"):
+        raise InputError(f"{name} is a web archive. Open it in a spreadsheet and save it as xlsx.")
     if _JSON.match(sample):
-        return Grid.of(name, enumerate(_json_rows(lines().read(), name)))
+        return [Grid.of(name, enumerate(json_rows(lines().read(), name)))]
     if raw.count(b"\n") > MAX_ROWS:
         raise InputError(f"{name} has over {MAX_ROWS:,} rows, which is the limit. Split the file.")
     declared = _DECLARED_DELIMITER.match(sample)
-    delimiter = declared[1] if declared else _delimiter(sample)
-    return Grid.of(name, _delimited_rows(lines(), delimiter, name), delimiter)
+    if delimiter := declared[1] if declared else _delimiter(sample):
+        return [Grid.of(name, _delimited_rows(lines(), delimiter, name), delimiter)]
+    whole = lines().read().split("\n")
+    return [replace(Grid.of(name, enumerate(zip(whole, strict=True), start=1)), lines=whole)]
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(
+        f"{name} is not a table: it is a binary file of a kind that is not known, or is damaged. "
+        "Save it as CSV or xlsx."
+    )
+
+
+def _page_grids(text: str, name: str) -> list[Grid]:
+    grids = markup_grids(text, name)
+    if grids is None:
+        raise InputError(f"{name} is a web page whose table is cut short. Download it again.")
+    if not grids:
+        is_xml = text.lstrip().startswith("<?xml") and "<html" not in text[:2000].lower()
+        raise InputError(
+            f"{name} is {'an XML document' if is_xml else 'a web page'} with no table of numbers. "
+            "Download the data again, as CSV or xlsx."
+        )
+    return grids
 
 
 def _encoding(raw: bytes, name: str, given: str | None) -> str:
     marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
     start = raw[:400]
-    if not (marked or given) and start.count(0) > len(start) // 4:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if not (marked or given) and abs(even - odd) > len(start) // 3:
+        marked = "utf-16-le" if odd > even else "utf-16-be"
+    if not (marked or given) and b"\0" in raw:
+        raise _not_text(name)
     if raw.startswith(codecs.BOM_UTF8):
         marked = "utf-8-sig"
     encoding = marked or given or "utf-8-sig"
@@ -72,10 +96,21 @@ def _encoding(raw: bytes, name: str, given: str | None) -> str:
     except UnicodeError:
         if given or marked not in (None, "utf-8-sig"):
             raise InputError(
-                f"{name} is not valid {encoding}. Save it again, or set `encoding`."
+                f"{name} is not valid {encoding}. Check `encoding`."
+                if encoding == given
+                else f"{name} is Unicode text that is cut short or damaged. Save it again."
             ) from None
-        return _legacy_encoding(raw, name)
+        return _declared_encoding(raw) or _legacy_encoding(raw, name)
     return encoding
+
+
+def _declared_encoding(raw: bytes) -> str | None:
+    """What a web page or XML file says of itself, if that is so."""
+    declared = raw.lstrip()[:1] == b"<" and _DECLARED_ENCODING.search(raw[:2000])
+    try:
+        return declared[1].decode() if declared and raw.decode(declared[1].decode()) else None
+    except (LookupError, UnicodeError):
+        return None
 
 
 def _legacy_encoding(raw: bytes, name: str) -> str:
@@ -84,7 +119,7 @@ def _legacy_encoding(raw: bytes, name: str) -> str:
     stray = sample.count("\ufffd")
     if sum(letter > "\x7f" for letter in sample) - stray > stray:
         return "utf-8-sig"
-    if b"\0" not in raw and (word := re.search(rb"[\x80-\x9f\xa1-\xff]{4}", raw)):
+    if word := re.search(rb"[\x80-\x9f\xa1-\xff]{4}", raw):
         row = raw.count(b"\n", 0, word.start()) + 1
         raise InputError(
             f"{name}, row {row}: the text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or "
@@ -102,20 +137,29 @@ codecs.register_error(STRAY_BYTES, _as_windows_1252)
 
 
 def _delimiter(sample: str) -> str:
-    """The one that leaves the most cells that are whole numbers or dates."""
+    """The one that leaves the most cells that are whole numbers or dates, or none if spaces do."""
+    lines = sample.split("\n")[:300]
 
     def merit(delimiter: str) -> tuple[int, int]:
         try:
-            rows = list(
-                csv.reader(sample.split("\n")[:300], delimiter=delimiter, skipinitialspace=True)
-            )
+            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             return 0, 0
         split = [row for row in rows if len(row) > 1]
         numbers = sum(bool(_NUMBER_OR_DATE.fullmatch(cell)) for row in split for cell in row)
         return numbers + (len(split) if delimiter != "," else 0) // 2, len(split)
 
-    return max(DELIMITERS, key=merit)
+    best = max(DELIMITERS, key=merit)
+    # A title may hold a comma, and so may each number of a table that spaces divide.
+    by_spaces = [line for line in lines if figures_in(line)]
+    undivided = [line for line in by_spaces if not re.search(r"[\t;|]|,(?!\d)|(?<!\d),", line)]
+    is_spaced = sum(map(figures_in, undivided)) > merit(best)[0] and not _has_comma_headings(lines)
+    return "" if is_spaced or not merit(best)[1] else best
+
+
+def _has_comma_headings(lines: list[str]) -> bool:
+    """Whether every line has as many commas as the first, as under `time,value`."""
+    return "," in lines[0] and len({line.count(",") for line in lines[:-1] if line}) == 1
 
 
 def _delimited_rows(
@@ -137,33 +181,3 @@ def _delimited_rows(
             f"{name}, row {number}: a quotation mark opens here and does not close, or a cell is "
             "endlessly long. Mend that row."
         ) from None
-
-
-def _json_rows(text: str, name: str) -> list[list[str]]:
-    """A list of records as a table, numbered by record; anything else as paths and values."""
-    try:
-        document = json.loads(text, parse_float=Stored, parse_int=str, parse_constant=str)
-        lists = document.values() if isinstance(document, dict) else [document]
-        tables = [
-            v for v in lists if isinstance(v, list) and v and all(isinstance(r, dict) for r in v)
-        ]
-        if len(tables) != 1:
-            return [["path", "content"], *_leaves(document, "")]
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{name} is JSON that is cut short or damaged ({error}). Download it again."
-        ) from None
-    headings = list(dict.fromkeys(key for record in tables[0] for key in record))
-    return [headings, *([_text(record.get(key)) for key in headings] for record in tables[0])]
-
-
-def _leaves(node: Any, path: str) -> Iterator[list[str]]:
-    if isinstance(node, dict):
-        for key, inner in node.items():
-            yield from _leaves(inner, f"{path}/{key}")
-    else:
-        yield [path, _text(node)]
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else "" if value is None else str(value)

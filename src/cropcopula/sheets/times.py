@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,36 +14,56 @@ from cropcopula.sheets.grid import Cells
 
 NOT_A_TIME = -1
 FIRST_YEAR, LAST_YEAR = 1600, 2300
+LONGEST_TIME = 60
 _MONTH_NAMES = (
-    "january janeiro enero januari",
-    "february fevereiro febrero februari pebruari",
-    "march marco marzo maret mrt",
-    "april abril",
-    "may maio mayo mei",
-    "june junho junio juni",
-    "july julho julio juli",
-    "august agosto agustus agt ags agst",
-    "september setembro septiembre setiembre sept",
-    "october outubro octubre oktober",
-    "november novembro noviembre nopember",
-    "december dezembro diciembre desember",
+    "january janeiro enero januari janvier janv januar gennaio",
+    "february fevereiro febrero februari pebruari fevrier fevr februar febbraio",
+    "march marco marzo maret mrt mars marz",
+    "april abril avril aprile",
+    "may maio mayo mei maggio",
+    "june junho junio juni juin giugno",
+    "july julho julio juli juillet juil luglio",
+    "august agosto agustus agt ags agst aout",
+    "september setembro septiembre setiembre sept septembre settembre",
+    "october outubro octubre oktober octobre ottobre",
+    "november novembro noviembre nopember novembre",
+    "december dezembro diciembre desember decembre dezember dicembre",
 )
 MONTHS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES, start=1)
     for name in names.split()
     for spelling in (name, name[:3])
+    if spelling != "jui"
 }
 _CLOCK = re.compile(
-    r"[T ]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(Z|UTC|[+-]\d\d:?\d\d)?$", re.I
+    r"(?:^|[T ,_]\s*)(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([ap]m)?"
+    r"\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$",
+    re.I,
 )
+_COMPACT_CLOCK = re.compile(r"((?:1[89]|20)\d{6})[T:_ ]?(\d\d):?(\d\d)?(?:00)?Z?")
+_DEKAD = re.compile(r"(.*\d)[ \-_]?d(?:ek(?:ad)?)? ?([123])", re.I)
+STATUS_WORDS = (
+    r"previs\w+|estima\w+|est|forecast\w*|proj\w*|prelim\w*|provis\w+|prov|revis\w+|final|actual"
+    r"|sementara|angka|[efpr]"
+)
+# What stands around a time without changing it.
+_NOTE = re.compile(
+    rf"\s*(?:\([^()]*\)|\[[^\[\]]*\]|[*†‡¹²³⁴]+\)?|(?<=\s)\d[/)]|(?<![^\W\d])(?:{STATUS_WORDS})\.?)$",
+    re.I,
+)
+_PREFIX = re.compile(
+    r"(?:[xyfa]|yr|[fmc]y|(?:crop )?year|a[nñ]o|tahun|thn?|safra|campa[nñ]a|season)[ _.]?(?=\d{4})",
+    re.I,
+)
+_ISO_DATE = re.compile(r"(\d{4})-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])(?:$|[T ]\d\d:\d\d)")
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _FILLER = re.compile(
     r"\b(de|del|of)\b|(?<=\d)(st|nd|rd|th|o)\b|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b"
 )
 _GROUPED_YEAR = re.compile(r"^([12])[.,\s](\d{3})$")
-_CROP_YEAR = re.compile(r"(\d{4})\s*[/\-–]\s*(\d\d|\d{4})")
-_PREFIXED_YEAR = re.compile(r"(?:y|x|yr|year|ano|tahun) ?(\d{4})")
+_CROP_YEAR = re.compile(r"(\d{4})\s*[/\-–_]\s*(\d\d|\d{4})")
+_SHORT_CROP_YEAR = re.compile(r"(\d\d)/(\d\d)")
 
 
 @dataclass(frozen=True)
@@ -63,20 +84,52 @@ def whole_number(text: str) -> int:
 
 def month_number(text: str) -> int:
     """1 to 12 from a month's number or name, or NOT_A_TIME."""
-    number = MONTHS.get(fold(text)) or whole_number(text)
+    words = fold(text)
+    number = MONTHS.get(words) or whole_number(text if text[:1].isdecimal() else words.lstrip("m"))
     return number if 1 <= number <= 12 else NOT_A_TIME
 
 
+def without_notes(text: str) -> str:
+    """`Safra 2019/20 Previsão (¹)` as `2019/20`."""
+    if len(text) > LONGEST_TIME:
+        return text
+    while not text[-1:].isdecimal() and (note := _NOTE.search(text)) and note.start():
+        text = text[: note.start()]
+    prefix = _PREFIX.match(text)
+    return text[prefix.end() :] if prefix else text
+
+
+def minute_of_day(text: str) -> int:
+    """From a clock time, alone or after a date; or NOT_A_TIME."""
+    if compact := _COMPACT_CLOCK.fullmatch(text):
+        hour, minute = int(compact[2]), int(compact[3] or 0)
+    elif clock := _CLOCK.search(text):
+        hour, minute = int(clock[1]), int(clock[2])
+        hour = hour % 12 + 12 * (clock[3].lower() == "pm") if clock[3] else hour
+    else:
+        return NOT_A_TIME
+    return 60 * hour + minute if minute < 60 and 60 * hour + minute <= 1440 else NOT_A_TIME
+
+
+@lru_cache(maxsize=65536)
 def looks_like_time(text: str) -> bool:
     lenient = TimeStyle(two_digit_years_from=1950)
-    crop_year = _crop_year(text) is not None
+    text = without_notes(text)
+    crop_year = _crop_year(text, lenient) is not None
     return crop_year or any(_stamp(text, first, lenient) > 0 for first in (True, False))
+
+
+def is_year(text: str) -> bool:
+    """Whether `text` is a year or a crop year, and nothing finer."""
+    text = without_notes(text)
+    is_crop_year = _crop_year(text, TimeStyle(two_digit_years_from=1950)) is not None
+    return is_crop_year or FIRST_YEAR <= whole_number(_GROUPED_YEAR.sub(r"\1\2", text)) <= LAST_YEAR
 
 
 def parse_times(cells: Cells, style: TimeStyle, place: Callable[[int], str]) -> np.ndarray:
     """The stamp of each cell, or NOT_A_TIME. What is ambiguous raises an InputError."""
     codes, texts = pd.factorize(cells)
-    texts = np.array([_GROUPED_YEAR.sub(r"\1\2", text) for text in texts], dtype=object)
+    texts = np.array([_in_full(text, style) for text in texts], dtype=object)
 
     def at(index: int | np.integer) -> str:
         return f"{place(int(np.argmax(codes == index)))}: {str(texts[index])!r}"
@@ -88,7 +141,7 @@ def parse_times(cells: Cells, style: TimeStyle, place: Callable[[int], str]) -> 
     order = style.date_order or _date_order(day_first, month_first, style.usual_order, at)
     stamps = day_first if order == "day_first" else month_first
     _read_octobers(texts, stamps, at)
-    _read_crop_years(texts, stamps, style.crop_year, at)
+    _read_crop_years(texts, stamps, style, at)
     for index in np.flatnonzero(stamps < 0):
         if max(day_first[index], month_first[index]) > 0:
             raise InputError(f"{at(index)} is not a date with `date_order: {order}`. Mend one.")
@@ -102,15 +155,27 @@ def parse_times(cells: Cells, style: TimeStyle, place: Callable[[int], str]) -> 
     return stamps[codes]
 
 
+def _in_full(text: str, style: TimeStyle) -> str:
+    if len(text) == 2 and text.isdecimal() and style.two_digit_years_from:
+        return str(_year(text, style.two_digit_years_from))
+    return _GROUPED_YEAR.sub(r"\1\2", without_notes(text))
+
+
 def _stamp(text: str, day_first: bool, style: TimeStyle) -> int:
-    if len(text) > 60:
+    if len(text) > LONGEST_TIME:
         return NOT_A_TIME
+    if iso := _ISO_DATE.match(text):
+        stamp = int(iso[1] + iso[2] + iso[3])
+        return stamp if FIRST_YEAR <= stamp // 10000 <= LAST_YEAR else NOT_A_TIME
+    if dekad := _DEKAD.fullmatch(text):
+        stamp = _stamp(dekad[1], day_first, style)
+        is_month = stamp > 0 and stamp % 10000 and not stamp % 100
+        return stamp + 10 * int(dekad[2]) - 9 if is_month else NOT_A_TIME
+    if compact := _COMPACT_CLOCK.fullmatch(text):
+        text = compact[1]
     whole = _WHOLE.fullmatch(text)
     words = _FILLER.sub(" ", fold(whole[1] if whole else _CLOCK.sub("", text)))
-    prefixed = _PREFIXED_YEAR.fullmatch(words)
-    parts = re.findall(
-        r"\d+|[^\d\s]+", prefixed[1] if prefixed else re.sub(r"(?<=\d{4}) ?m(?=\d)", " ", words)
-    )
+    parts = re.findall(r"\d+|[^\d\s]+", re.sub(r"(?<=\d{4}) ?m(?=\d)", " ", words))
     if len(parts) == 1 and len(parts[0]) in (6, 8):
         parts = list(filter(None, (parts[0][:4], parts[0][4:6], parts[0][6:])))
     if not 1 <= len(parts) <= 3 or not all(p.isdecimal() or p in MONTHS for p in parts):
@@ -177,7 +242,10 @@ def _read_octobers(texts: Cells, stamps: np.ndarray, at: Callable[[int], str]) -
             )
 
 
-def _crop_year(text: str) -> int | None:
+def _crop_year(text: str, style: TimeStyle) -> int | None:
+    short = _SHORT_CROP_YEAR.fullmatch(text)
+    if short and style.two_digit_years_from and int(short[2]) == (int(short[1]) + 1) % 100:
+        return _year(short[1], style.two_digit_years_from)
     match = _CROP_YEAR.fullmatch(text)
     if match and int(match[2]) in (int(match[1]) + 1, (int(match[1]) + 1) % 100):
         return int(match[1])
@@ -185,9 +253,10 @@ def _crop_year(text: str) -> int | None:
 
 
 def _read_crop_years(
-    texts: Cells, stamps: np.ndarray, which: str | None, at: Callable[[int], str]
+    texts: Cells, stamps: np.ndarray, style: TimeStyle, at: Callable[[int], str]
 ) -> None:
-    years = {i: year for i, text in enumerate(texts) if (year := _crop_year(text))}
+    which = style.crop_year
+    years = {i: year for i, text in enumerate(texts) if (year := _crop_year(text, style))}
     # 2003-04 is a month where other months stand beside it.
     other_months = any(
         stamp % 10000 for i, stamp in enumerate(stamps) if stamp > 0 and i not in years
