@@ -72,6 +72,7 @@ FORMATS = {
     "faostat": "formats.agencies.faostat:FORMAT",
     "bmkg": "formats.agencies.bmkg:FORMAT",
     "bps": "formats.agencies.bps:FORMAT",
+    "statcan": "formats.agencies.statcan:FORMAT",
     "fred": "formats.agencies.fred:FORMAT",
     "table": "formats.table:FORMAT",
 }

@@ -65,5 +65,5 @@ def test_bmkg_station_and_marks(read):
     Keterangan :
     8888: data tidak terukur
     """
-    expected = {"12345 2003-02-01": None, "12345 2003-02-02": 1.5, "12345 2003-02-03": None}
+    expected = {"12345 2003-02-01": 0, "12345 2003-02-02": 1.5, "12345 2003-02-03": None}
     assert read(export, variable="RR") == expected

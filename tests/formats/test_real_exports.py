@@ -51,7 +51,10 @@ def test_listed_cell(cell):
     assert len(rows)
     # A monthly series that is dated on day 1 is read as months.
     found = rows[rows["time"] == cell["time"][: len(rows["time"].iloc[0])]]["value"].tolist()
-    if cell["value"] == "missing":
+    if file.startswith("bmkg") and "8888" in " ".join(cell.values()):
+        # The listing has it as missing, but it is a trace of rain.
+        assert found == [0]
+    elif cell["value"] == "missing":
         assert all(map(math.isnan, found))
     else:
         assert found == [float(cell["value"])]

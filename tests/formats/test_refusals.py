@@ -92,7 +92,7 @@ def test_one_clear_cell_settles_the_rest(read):
         ("time,value\n2001,1\n2002,12x\n", "row 3: '12x' is not a number"),
         ("time,value\n2001,1\n2002,inf\n", "row 3: 'inf' is not a number"),
         ("time,value\n2001,1e999\n", "row 2: '1e999' is not a number"),
-        ("time,value\n2001,1\n2001,1\n", "row 3: the time 2001 is repeated from data.csv, row 2"),
+        ("time,value\n2001,1\n2001,2\n", "row 3: the time 2001 is repeated from data.csv, row 2"),
         ("time,value\n2001,1\n2O02,2\n", "row 3: '2O02' is not a year"),
         ("time,value\n2001,1\n,2\n", "row 3: a value lacks a year"),
         ("time,value\n2001-02-30,1\n", "row 2: there is no day 2001-02-30"),
@@ -104,7 +104,7 @@ def test_one_clear_cell_settles_the_rest(read):
         ('region,time,value\n"A,2001,1\nB,2001,2\n', "row 2: a quotation mark"),
         ("region,time,value\nA,2001,1\n,2002,2\n", "row 3: a value lacks its region"),
         ("time,value,value\n2001,1,2\n", "two columns are headed 'value'"),
-        ("region,2001,2002,2003*\nA,1,2,3\n", "the heading '2003*'"),
+        ("region,2001,2002,20O3\nA,1,2,3\n", "the heading '20O3'"),
         ("region,2001,2002\nA,1,2\nregion,2003,2004\nB,3,4\n", "row 3: a second table"),
         ("region,name,time,value\nA,a,2001,1\nA,2002,5\n", "row 3: '5' is not a year"),
         ("time,value\n", "headings but no values"),
@@ -151,7 +151,7 @@ def test_too_many_rows(monkeypatch, read):
 
 
 def test_what_unpacks_too_far(monkeypatch, tmp_path, read):
-    monkeypatch.setattr("cropcopula.sheets.workbooks.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("cropcopula.sheets.archives.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/worksheets/sheet1.xml", " " * 2_000_000)
     for settings in ({"file": "book.xlsx"}, {"content": gzip.compress(b" " * 2_000_000)}):

@@ -2,7 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from cropcopula.config.base import Settings, Several, one_of
 from cropcopula.config.sources import Source
@@ -17,17 +23,37 @@ def _file_name_or_rule(given: Any) -> Any:
     return {"derive": given} if given in ("boundaries", "all") else file_name_alone(given)
 
 
+class Excluded(Settings):
+    """Values whose rows are left out."""
+
+    texts: Several[str] = Field(alias="not")
+    """A value, or a list of them."""
+
+
+def _values_or_excluded(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Each form is checked by itself, so that an error speaks only of the one that was written."""
+    if isinstance(given, dict | Excluded):
+        return Excluded.model_validate(given)
+    return validate(TypeAdapter(Several[str], config=Settings.model_config).validate_python(given))
+
+
+Wanted = list[str] | Excluded
+
+
 class TableFile(Settings):
-    """Any table: CSV, TSV, xlsx, xls, ods or Parquet."""
+    """Any table: CSV, TSV, xlsx, xls, ods, Parquet, JSON or HTML, also inside a zip archive."""
 
     file: Several[str] | None = None
     """File name, relative to `data_dir`. A list or a pattern such as `rain/*.csv` joins several."""
     source: Source | None = None
     """Where to download the file when it is absent."""
+    member: str | None = None
+    """The file in a zip archive that holds several tables. A pattern such as `*.csv` joins them."""
     sheet: str | None = None
-    """Name or number (from 1) of a workbook's sheet."""
-    where: dict[str, Several[str]] = {}
-    """Keeps the rows in which each named column holds the given value, or one of a list."""
+    """Name or number (from 1) of a workbook's sheet. A pattern such as `*` joins several."""
+    where: dict[str, Annotated[Several[str] | Excluded, WrapValidator(_values_or_excluded)]] = {}
+    """Keeps the rows in which each named column holds the given value, or one of a list. With
+    `{not: ...}` it leaves those out instead. In a value, `*` stands for any text."""
     encoding: str | None = None
     """Encoding of a text file that is not UTF-8, UTF-16 or Windows-1252, such as `cp1250`."""
     decimal: Literal[".", ","] | None = None
@@ -37,8 +63,8 @@ class TableFile(Settings):
 class Columns(Settings):
     """Headings of a table's columns. Case, accents and stray spaces do not matter."""
 
-    region: str | None = None
-    """Region id, or its name where the file has no ids."""
+    region: str | list[str] | None = None
+    """Region id, or its name where the file has no ids. The columns of a list are joined."""
     name: str | None = None
     """Name of the region."""
     time: str | None = None
@@ -81,7 +107,7 @@ class DataFile(TableFile):
     """True for a table with a row for each time and a column for each region."""
     region: str | None = None
     """Region id for a file of one place. In it, `{file}` stands for the file's name without its
-    ending. A file that names no region otherwise serves every region."""
+    ending, or for the sheet's where a pattern joins sheets. A file that names no region otherwise serves every region."""
     every_region: bool = False
     """Lets a file of one place, such as a state's price, serve every region."""
     file_unit: str | None = None
@@ -101,6 +127,9 @@ class DataFile(TableFile):
     accumulation: Literal["since_midnight", "since_start", "step_ending", "none"] | None = None
     """The time that a grid's depth covers, up to its stamp. The default tells it from the values:
     `since_midnight` for ERA5-Land, and `step_ending` for ERA5."""
+    yield_per: Literal["harvested", "planted"] | None = None
+    """For a file that also shows the planted area. `planted` spreads the harvest over all of it, so
+    that abandoned area counts as lost. `harvested` keeps the published yield, without a caution."""
 
 
 class Deflator(DataFile):

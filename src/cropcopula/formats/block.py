@@ -1,13 +1,11 @@
 """What a format says of a file: which cells are values, and of what place, time and variable."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cropcopula.config.inputs import DataFile
-from cropcopula.formats.units import parse_unit
 from cropcopula.sheets.grid import Cells, Grid, Records, each
 
 NEVER = 99
@@ -27,6 +25,13 @@ class Values:
     region: str = ""
     left_out: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Cells to leave out, by reason."""
+    heading: str = ""
+    units: Cells | None = None
+    """The unit of each cell, where the rows state it."""
+    doubtful_unit: str = ""
+    note: str = ""
+    """What the heading says of its time, such as that it is a forecast."""
+    markers: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,18 @@ class Block:
     usual_date_order: str | None = None
     markers: Mapping[str, float] = field(default_factory=dict)
     """The value that the publisher means by each special mark; NaN for none."""
+    hour: Cells | None = None
+    beside: Sequence[Values] = ()
+    """Further columns of numbers, which are read only if `variable` names one."""
+    descriptors: Sequence[str] = ()
+    """Headings of the columns that describe a row in words, such as its crop."""
+    parents: Sequence[Cells] = ()
+    """The larger areas in which a region lies, the largest first."""
+    titles: Sequence[str] = ()
+    region_is_guess: bool = False
+    """Whether a single place in `region` is taken as none, so that its series serves all."""
+    faults: Mapping[int, str] = field(default_factory=dict)
+    """What is wrong with a record, by its position."""
 
 
 @dataclass(frozen=True)
@@ -74,13 +91,6 @@ def finest_level(levels: Cells, finest_first: Sequence[str], *headings: str) -> 
     ranks = {level: rank for rank, level in enumerate(finest_first)}
     ranked = each(levels, lambda level: ranks.get(level, NEVER), int)
     return Preference(("level", *headings), ranked, "of a total or a larger area")
-
-
-def unit_in(heading: str) -> str:
-    """The known unit or percentage in brackets in a heading, such as `Yield (kg/ha)`."""
-    brackets = [text.strip() for text in re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading)]
-    units = (text for text in reversed(brackets) if text[:1] == "%" or parse_unit(text))
-    return next(units, "")
 
 
 def joined(*parts: str) -> str:

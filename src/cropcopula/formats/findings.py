@@ -1,8 +1,9 @@
 """What a file gives cause to be wary of, and its faulty rows, which matter only inside a study."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from cropcopula.errors import InputError
 from cropcopula.names import listed
 
 FAULT = "faults_outside_study"
@@ -12,11 +13,16 @@ class FileFinding(NamedTuple):
     check: str
     """A key of `CHECKS`."""
     case: str
-    """What was seen. For a fault, the whole message."""
+    """What was seen."""
     region: str | None = None
     """None for a finding about every region."""
     year: int = 0
     """0 for a finding about every year."""
+    explain: Callable[[], InputError] | None = None
+    """For a fault whose full error is worked out only if it is raised."""
+
+    def error(self) -> InputError:
+        return self.explain() if self.explain else InputError(self.case)
 
 
 class FileCheck(NamedTuple):
@@ -38,6 +44,15 @@ CHECKS = {
         "Export the planted area with it; or list the mark under `zero` if the crop was lost, or "
         "under `missing` if it was not grown.",
     ),
+    "planted_without_yield": FileCheck(
+        "caution",
+        "missing",
+        "The file has no yield in {}, though it shows planted area or a harvest of nothing. If the "
+        'crop was lost, give the year a yield of 0; if the figure is only absent, write `missing: ""`.',
+    ),
+    "variable_not_found": FileCheck(
+        "caution", "variable", "{}. If it is the right file, remove `variable`."
+    ),
     "abandoned_area": FileCheck(
         "caution",
         "yield_per",
@@ -50,7 +65,6 @@ CHECKS = {
         "{}. If it is no region of its own, leave it out with `where: {{COLUMN: {{not: NAME}}}}`, "
         "or list the others under `regions`.",
     ),
-    "guessed_unit": FileCheck("blocker", "file_unit", "{}. State the unit with `file_unit`."),
     "unit_not_known": FileCheck(
         "caution", "file_unit", "{}. State the unit of the file with `file_unit`."
     ),

@@ -8,9 +8,9 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from cropcopula.errors import InputError
 from cropcopula.formats.findings import FAULT, FileFinding
 from cropcopula.geography.region_ids import EVERY_REGION
+from cropcopula.names import listed
 
 Resolution = Literal["annual", "monthly", "multi_day", "daily", "hourly"]
 WHEN = ["year", "month", "day"]
@@ -33,6 +33,8 @@ class Reading:
     """How many of those are not in `rows`, by reason."""
     simulated: bool = False
     findings: tuple[FileFinding, ...] = ()
+    totals: frozenset[str] = frozenset()
+    """Regions that are known to hold others. They are used only where the study names them."""
 
     @property
     def has_regions(self) -> bool:
@@ -64,18 +66,29 @@ class Reading:
     def for_study(
         self, regions: Collection[str] | None = None, years: tuple[int, int] | None = None
     ) -> Self:
-        """With the findings that concern these regions and years. A fault there is an error."""
+        """With the findings that concern these regions and years. A fault there is an error.
+
+        Without `regions`, all are meant but the totals.
+        """
 
         def concerns(finding: FileFinding) -> bool:
             anywhere = regions is None or finding.region is None or not self.has_regions
             anytime = years is None or not finding.year or years[0] <= finding.year <= years[1]
+            if regions is None and finding.region in self.totals:
+                return False
             return anytime and (anywhere or finding.region in (regions or ()))
 
         for fault in self.findings:
             if fault.check == FAULT and concerns(fault):
-                raise InputError(fault.case)
+                raise fault.error()
         kept = (f for f in self.findings if f.check == FAULT or concerns(f))
-        return replace(self, findings=tuple(kept))
+        reading = replace(self, findings=tuple(f._replace(explain=None) for f in kept))
+        if regions is not None or not self.totals:
+            return reading
+        names = {region: name for region, name in self.names.items() if region not in self.totals}
+        reason = f"of a total ({listed(sorted(self.names[region] for region in self.totals))})"
+        reading = reading.without(self.rows["region"].isin(list(self.totals)), reason)
+        return replace(reading, names=names, totals=frozenset())
 
     def with_columns(self, **columns: object) -> Self:
         return replace(self, rows=self.rows.assign(**columns))
@@ -87,10 +100,12 @@ class Reading:
             return self
         names = {new[old]: name for old, name in self.names.items()}
         findings = tuple(
-            f._replace(region=f.region and new.get(f.region, f.region)) for f in self.findings
+            f._replace(region=None if f.region is None else new.get(f.region, f.region))
+            for f in self.findings
         )
+        totals = frozenset(new[region] for region in self.totals)
         rows = self.rows.assign(region=self.rows["region"].map(new))
-        return replace(self, rows=rows, names=names, findings=findings)
+        return replace(self, rows=rows, names=names, findings=findings, totals=totals)
 
     def tidy(self) -> pd.DataFrame:
         """region, name, time, value, unit, file, row. `region` is null where there is none."""

@@ -10,7 +10,7 @@ from cropcopula.config.inputs import Lookup, TableFile
 from cropcopula.config.named_files import file_names
 from cropcopula.errors import InputError
 from cropcopula.formats.agencies.census_adjacency import adjacency_records
-from cropcopula.formats.headings import NAME, REGION
+from cropcopula.formats.headings import LATITUDE, LONGITUDE, NAME, REGION
 from cropcopula.formats.wanted_cells import is_note, is_total
 from cropcopula.formats.where import nothing_where, rows_where
 from cropcopula.geography.neighbours import Link
@@ -20,8 +20,6 @@ from cropcopula.sheets.grid import Cells, Grid, Records, each
 from cropcopula.sheets.numbers import NumberStyle, is_number, parse_numbers
 from cropcopula.sheets.opening import open_grids
 
-LATITUDE = ("lat", "latitude", "latitud", "lintang", "intptlat")
-LONGITUDE = ("lon", "long", "lng", "longitude", "longitud", "bujur", "intptlong")
 _ID = re.compile(r"[A-Z]*[0-9]{2,}[A-Z0-9.]*|[0-9]")
 
 

@@ -2,28 +2,28 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from cropcopula.config.inputs import DataFile
+from cropcopula.config.inputs import DataFile, Wanted
 from cropcopula.formats.block import NEVER, Block, Values, joined
 from cropcopula.formats.where import rows_where
 from cropcopula.names import fold, listed
 from cropcopula.sheets.grid import each
 from cropcopula.sheets.numbers import is_number
-from cropcopula.sheets.times import (
-    looks_like_time,
-)
+from cropcopula.sheets.times import looks_like_time
 
 _TOTAL = re.compile(
     r"(grand |sub ?|state |national )?total( geral| general)?|all (counties|regions)|jumlah|soma"
     r"|sum|other( combined)? counties|average|mean|media|promedio|rata rata|ann(ual)?|anual|tahunan"
+    r"|m13"
 )
 _NOTE = re.compile(
-    r"(sources?|fontes?|fuentes?|sumber|not[ea]s?|catatan|keterangan|obs)\b[^:]{0,12}:"
+    r"(sources?|fontes?|fuentes?|sumber|not[ea]s?|catatan|keterangan|obs|legend[ae]?)\b[^:]{0,12}:"
     r"|[#*] |\(\d\) \w",
     re.IGNORECASE,
 )
@@ -54,7 +54,9 @@ def note_rows(block: Block) -> np.ndarray:
         else:
             # A figure with a mistyped time, or shifted into the time's column, is no note.
             shifted = is_number(block.time[at]) and cells[at, 1:].any()
-            notes[at] = not (shifted or any(_FIGURE.match(v.cells[at]) for v in block.values))
+            is_full = (cells[at] != "").sum() > 3 and any(v.cells[at] == "-" for v in block.values)
+            has_figure = any(_FIGURE.match(v.cells[at]) for v in block.values)
+            notes[at] = not (shifted or is_full or has_figure)
     return notes
 
 
@@ -76,6 +78,15 @@ class Selection:
     columns: list[Values]
     left_out: Counter[str]
 
+    @classmethod
+    def of(cls, block: Block, left_out: Counter[str], with_beside: bool = False) -> Self:
+        """Every cell of values that is in no note."""
+        columns = [*block.values, *(block.beside if with_beside else ())]
+        return cls(block, ~note_rows(block), columns, left_out)
+
+    def copy(self) -> Self:
+        return replace(self, left_out=Counter())
+
     @property
     def size(self) -> int:
         return int(self.kept.sum()) * len(self.columns)
@@ -84,15 +95,14 @@ class Selection:
         self.left_out[reason] += int((self.kept & rows).sum()) * len(self.columns)
         self.kept = self.kept & ~rows
 
-    def keep_where(self, spec: DataFile) -> None:
-        self.drop(
-            ~rows_where(spec.where, self.block.records, self.block.labels), "not chosen by `where`"
-        )
+    def keep_where(self, where: Mapping[str, Wanted]) -> None:
+        chosen = rows_where(where, self.block.records, self.block.labels)
+        self.drop(~chosen, "not chosen by `where`")
 
-    def variables(self) -> Iterator[str]:
+    def variables(self, columns: Sequence[Values] = ()) -> Iterator[str]:
         by_row = self.block.variable
         of_rows = [""] * bool(self.kept.any()) if by_row is None else pd.unique(by_row[self.kept])
-        of_columns = dict.fromkeys(values.variable for values in self.columns)
+        of_columns = dict.fromkeys(values.variable for values in columns or self.columns)
         return (joined(row, column) for row in of_rows for column in of_columns)
 
     def keep_variable(self, variable: str) -> None:

@@ -1,26 +1,39 @@
-"""Choosing the rows that `where` asks for, and one of a file's variables."""
+"""Choosing the rows that `where` asks for."""
 
 from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 
+from cropcopula.config.inputs import Excluded, Wanted
 from cropcopula.errors import ChoiceError, InputError, suggestion
 from cropcopula.geography.region_ids import id_key
 from cropcopula.names import fold, listed
 from cropcopula.sheets.grid import Cells, Records, each
 
-MOST_VARIABLES_LISTED = 60
-
 
 def rows_where(
-    where: Mapping[str, Sequence[str]], records: Records, labels: Mapping[str, Cells]
+    where: Mapping[str, Wanted], records: Records, labels: Mapping[str, Cells]
 ) -> np.ndarray:
     kept = np.ones(len(records), dtype=bool)
     for heading, wanted in where.items():
-        keys = set(map(id_key, wanted))
-        kept &= each(_column(heading, records, labels), lambda c: id_key(c) in keys, bool)  # noqa: B023
+        cells = _column(heading, records, labels)
+        kept &= (
+            ~_among(cells, wanted.texts) if isinstance(wanted, Excluded) else _among(cells, wanted)
+        )
     return kept
+
+
+def _among(cells: Cells, texts: Sequence[str]) -> np.ndarray:
+    """A text with `*` is a pattern, unless a cell is that very text."""
+    keys = set(map(id_key, texts))
+    patterns = [fold(text) for text in texts if "*" in text and not (cells == text).any()]
+
+    def fits(cell: str) -> bool:
+        return id_key(cell) in keys or any(fnmatchcase(fold(cell), p) for p in patterns)
+
+    return each(cells, fits, bool)
 
 
 def _column(heading: str, records: Records, labels: Mapping[str, Cells]) -> Cells:
@@ -33,39 +46,14 @@ def _column(heading: str, records: Records, labels: Mapping[str, Cells]) -> Cell
 
 
 def nothing_where(
-    where: Mapping[str, Sequence[str]], records: Records, labels: Mapping[str, Cells]
+    where: Mapping[str, Wanted], records: Records, labels: Mapping[str, Cells]
 ) -> InputError:
     """The error for a `where` that keeps no row."""
     for heading, wanted in where.items():
-        if not rows_where({heading: wanted}, records, labels).any():
-            cure = suggestion(wanted[0], pd.unique(_column(heading, records, labels)))
-            return InputError(f"{records.name}: no row has {listed(wanted)} in {heading!r}. {cure}")
+        if isinstance(wanted, list) and not rows_where({heading: wanted}, records, labels).any():
+            texts = pd.unique(_column(heading, records, labels))
+            problem = f"{records.name}: no row has {listed(wanted)} in {heading!r}."
+            return ChoiceError(
+                f"{problem} {suggestion(wanted[0], texts)}", f"where.{heading}", texts
+            )
     return InputError(f"{records.name}: no row meets all of `where` at once. Loosen it.")
-
-
-def chosen_variable(variables: Sequence[str], phrases: Sequence[str] | None, name: str) -> str:
-    """The one of `variables` that `phrases` mean. A whole name or part beats a few of its words."""
-    fitting = list(variables)
-    for phrase in phrases or ():
-        words = fold(phrase)
-        whole = [v for v in fitting if words in map(fold, (v, *v.split(" | ")))]
-        unitless = [
-            v for v in fitting if words in (fold(p.rsplit("(", 1)[0]) for p in v.split(" | "))
-        ]
-        fitting = whole or unitless or [v for v in fitting if f" {words} " in f" {fold(v)} "]
-    # A plain file has no name for its one variable, and may stand in for an export that has.
-    if len(fitting) == 1 or list(variables) == [""]:
-        return (fitting or variables)[0]
-    if not phrases:
-        problem = f"holds {len(variables)} variables"
-    else:
-        problem = f"has {len(fitting) or 'no'} variables that fit {listed(phrases)!r}"
-    options = fitting or list(variables)
-    lines = [f"\n      {variable}" for variable in options[:MOST_VARIABLES_LISTED]]
-    more = f"\n      and {len(options) - len(lines)} more" if len(options) > len(lines) else ""
-    raise ChoiceError(
-        f"{name} {problem}. Choose one with `variable`, by its name or by a list of words that "
-        f"only it has:{''.join(lines)}{more}",
-        "variable",
-        options,
-    )

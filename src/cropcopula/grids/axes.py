@@ -8,7 +8,7 @@ import numpy as np
 from cropcopula.config.inputs import DataFile
 from cropcopula.errors import ChoiceError, InputError
 from cropcopula.formats.block import joined
-from cropcopula.formats.where import chosen_variable
+from cropcopula.formats.variables import named_variable
 from cropcopula.names import fold, listed
 
 Variable = Any
@@ -78,7 +78,7 @@ def find_field(dataset: Any, spec: DataFile, name: str) -> Field:
             f"{listed(variables)}). Give the axes CF units: `degrees_north`, `degrees_east` and "
             "`days since ...`."
         )
-    title = chosen_variable(list(gridded), spec.variable, name)
+    title = named_variable(list(gridded), spec.variable, name)
     time, north, east, mapping = gridded[title]
     if north.ndim == 1 and north.dimensions == east.dimensions:
         raise InputError(f"{name} holds a list of stations, not a grid. Export it as a table.")

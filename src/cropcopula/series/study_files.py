@@ -102,6 +102,9 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
     index = RegionIndex(names)
     is_whole = all(name in series or given.points for name, given in study.series.items())
     regions = _chosen(study, index, problems if is_whole else Problems())
+    if study.regions is None:
+        totals = {r for f in series.values() if f.lookup is None for r in f.values.totals}
+        regions = {region: name for region, name in regions.items() if region not in totals}
     if outlines is not None:
         outlines = {region: outline for region, outline in outlines.items() if region in regions}
     for name in list(series):
@@ -140,7 +143,7 @@ def _for_study(files: SeriesFiles, name: str, study: Study, regions: dict[str, s
         # A season may begin in the year before its own.
         before = years_before + (reading.resolution != "annual" and study.frequency != "monthly")
         years = study.years and (floor(study.years[0] - lag) - before, ceil(study.years[1] - lag))
-        return reading.for_study(used if study.regions else None, years)
+        return reading.for_study(used if study.regions or files.lookup else None, years)
 
     return replace(
         files,

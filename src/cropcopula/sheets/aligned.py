@@ -24,7 +24,7 @@ def aligned_rows(lines: Sequence[str]) -> list[list[str]]:
         return [_words(line) for line in lines]
     usual = counts.most_common(1)[0][0]
     of_data = [at for at, words in sample.items() if _is_data(words)]
-    first = next(at for at in of_data if len(sample[at]) >= usual or at + 1 in of_data)
+    first = next(at for at in of_data if len(sample[at]) == usual or at + 1 in of_data)
     spans = _column_spans([lines[at] for at in of_data if at >= first])
     headings = [at for at in sample if at < first][-HEADING_LINES:]
 
@@ -37,7 +37,7 @@ def aligned_rows(lines: Sequence[str]) -> list[list[str]]:
             return phrases
         if not spans:
             return words
-        is_prose = not _is_data(words) and len(words) > 3 and "  " not in line.strip()
+        is_prose = not _is_data(words) and len(words) > 3 * len(_PHRASE.findall(line))
         return [line] if is_prose or (at < first and not is_heading) else _placed(line, spans)
 
     return [cells(at, line) for at, line in enumerate(lines)]

@@ -149,9 +149,8 @@ class Grid:
 
     def records(self, headings_at: int, end: int | None = None) -> "Records":
         body = slice(headings_at + 1, end)
-        return Records(
-            self.name, self.cells[headings_at].tolist(), self.cells[body], self.rows[body]
-        )
+        headings = self.cells[headings_at].tolist()
+        return Records(self.name, headings, self.cells[body], self.rows[body], 1, self.delimiter)
 
     def records_under(self, *headings: str) -> "Records":
         at = self.row_with(*headings)
@@ -164,7 +163,7 @@ class Grid:
     def records_as(self, *headings: str) -> "Records":
         """Every row, for a file that has no headings of its own."""
         padded = [*headings, *[""] * self.cells.shape[1]][: self.cells.shape[1]]
-        return Records(self.name, padded, self.cells, self.rows, heading_rows=0)
+        return Records(self.name, padded, self.cells, self.rows, 0, self.delimiter)
 
 
 @dataclass(frozen=True)
@@ -176,6 +175,7 @@ class Records:
     cells: Cells
     rows: np.ndarray
     heading_rows: int = 1
+    delimiter: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -210,6 +210,10 @@ class Records:
             cure = suggestion(headings[0], filter(None, self.headings))
             raise InputError(f"{self.name} has no column {headings[0]!r}. {cure}")
         return cells
+
+    def require(self, *headings: str) -> None:
+        for heading in headings:
+            self.column(heading)
 
     def or_blank(self, *headings: str) -> Cells:
         cells = self.get(*headings)

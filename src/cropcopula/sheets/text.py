@@ -26,7 +26,10 @@ _MARKS = (
 )
 _NUMBER_OR_DATE = re.compile(r"\s*-?[0-9][0-9.,/\-]*\s*")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*?[\r\n]')
-_WEB_PAGE = re.compile(r"\s*<(!doctype|!--|html|head|body|table|meta|\?xml|h\d|div|style|script|link|title|p>|br)", re.IGNORECASE)
+_WEB_PAGE = re.compile(
+    r"\s*<(!doctype|!--|html|head|body|table|meta|\?xml|h\d|div|style|script|link|title|p>|br)",
+    re.IGNORECASE,
+)
 _DECLARED_ENCODING = re.compile(rb"""(?:charset|encoding)=["']?([\w\-]+)""")
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
 

@@ -219,6 +219,10 @@ def _date_order(
     if only_day_first.any() or only_month_first.any():
         return "day_first" if only_day_first.any() else "month_first"
     doubtful = day_first != month_first
+    # The first of each month, and not the first twelve days of each January.
+    for order, stamps in (("day_first", day_first), ("month_first", month_first)):
+        if doubtful.sum() > 12 and (stamps[stamps > 0] % 100 == 1).all():
+            return order
     if doubtful.any() and not usual:
         raise ChoiceError(
             f"{at(doubtful.argmax())} is ambiguous, and no other date settles it. "

@@ -90,8 +90,17 @@ aggregate_region = flagged(
     CAUTION,
     "Leave it out with `regions` or `series.{series}.where`.",
 )
-guessed_unit = flagged(
-    "guessed_unit", "A unit that was guessed", BLOCKER, "State it in `series.{series}.file_unit`."
+planted_without_yield = flagged(
+    "planted_without_yield",
+    "Planted years without a yield",
+    CAUTION,
+    'Give a lost crop a yield of 0, or confirm the gaps with `series.{series}.missing: ""`.',
+)
+variable_not_found = flagged(
+    "variable_not_found",
+    "A variable that the file does not name",
+    CAUTION,
+    "If it is the right file, remove `series.{series}.variable`.",
 )
 unit_not_known = flagged(
     "unit_not_known",

@@ -10,13 +10,14 @@ from cropcopula.formats.units import parse_unit
 from cropcopula.sheets.grid import Grid
 from cropcopula.sheets.numbers import NAN
 
+_OF_SERVICE = (["valor"], ["datafim", "valor"])
 _NUMBERED_SERIES = re.compile(r"\d+ - .+ - ")
 
 
 def _headings_row(grid: Grid) -> int | None:
     for at, (first, *others) in enumerate(grid.top[:10]):
-        from_portal = first in ("Data", "Date") and any(map(_NUMBERED_SERIES.match, others))
-        from_service = first == "data" and others in (["valor"], ["datafim", "valor"])
+        from_portal = first.lower() in ("data", "date") and any(map(_NUMBERED_SERIES.match, others))
+        from_service = first.lower() == "data" and list(map(str.lower, others)) in _OF_SERVICE
         if from_portal or from_service:
             return at
     return None
@@ -30,12 +31,15 @@ def _unit(heading: str) -> str:
 def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
     records = grid.records(_headings_row(grid) or 0)
     block = table_block(records, spec)
-    in_portuguese = grid.delimiter == ";" and records.headings[0] != "Date"
+    in_portuguese = grid.delimiter == ";" and records.headings[0].lower() != "date"
     is_json = grid.rows[0] == 0
     return [
         replace(
             block,
-            values=[replace(values, unit=_unit(values.variable)) for values in block.values],
+            values=[
+                replace(values, unit=_unit(values.heading), doubtful_unit="")
+                for values in block.values
+            ],
             usual_decimal="," if in_portuguese else "." if is_json else None,
             usual_date_order="day_first",
             markers={"-": NAN},

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from cropcopula.config.inputs import DataFile
 from cropcopula.formats.block import Block, Format
+from cropcopula.formats.measures import measure_of
 from cropcopula.formats.table import table_block
 from cropcopula.names import fold
 from cropcopula.sheets.grid import Grid, repeated
 from cropcopula.sheets.numbers import NAN
 
 UNITS = {"rr": "mm", "tn": "°C", "tx": "°C", "tavg": "°C"}
-# 8888 is "not measurable" and 9999 "not measured".
+# 9999 is "not measured", and 8888 "not measurable", which for rain is a trace.
 MARKERS = dict.fromkeys(("8888", "9999", "-"), NAN)
 
 
@@ -27,15 +28,23 @@ def _recognises(grid: Grid) -> bool:
     return at is not None and bool(_about(grid, "id wmo") or UNITS.keys() & map(fold, grid.top[at]))
 
 
+def _is_rain(heading: str) -> bool:
+    return measure_of(heading) == "rain"
+
+
 def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
     block = table_block(grid.records_under("Tanggal"), spec)
     if station := _about(grid, "id wmo"):
         ids, names = (
             repeated(text, len(block.records)) for text in (station, _about(grid, "nama stasiun"))
         )
-        block = replace(block, region=ids, name=names)
+        block = replace(block, region=ids, name=names, region_is_guess=False)
     values = [
-        replace(values, unit=UNITS.get(fold(values.variable or spec.columns.value or ""), ""))
+        replace(
+            values,
+            unit=UNITS.get(fold(values.heading), values.unit),
+            markers={"8888": 0.0} if _is_rain(values.heading) else {},
+        )
         for values in block.values
     ]
     return [replace(block, values=values, usual_date_order="day_first", markers=MARKERS)]

@@ -4,8 +4,10 @@ import re
 from dataclasses import replace
 
 from cropcopula.config.inputs import DataFile
-from cropcopula.formats.block import Block, Format, Values, finest_level, joined, unit_in
-from cropcopula.formats.crosstab import spanned
+from cropcopula.formats.aggregates import INDONESIAN_PROVINCE
+from cropcopula.formats.block import Block, Format, Values, finest_level, joined
+from cropcopula.formats.layout.merged_cells import spanned
+from cropcopula.formats.stated_units import stated_unit, unit_in
 from cropcopula.formats.wanted_cells import is_total
 from cropcopula.names import fold
 from cropcopula.sheets.grid import Cells, Grid, each
@@ -14,12 +16,6 @@ from cropcopula.sheets.times import MONTHS, looks_like_time
 
 _REGION_HEADING = re.compile(
     r"\b(provinsi|province|kabupaten|kab|kota|regency|kecamatan|wilayah)\b"
-)
-_PROVINCE = re.compile(
-    r"(prov(insi)? )?(aceh|riau|jambi|bengkulu|lampung|banten|bali|gorontalo|dki jakarta"
-    r"|d ?i yogyakarta|(kep|kepulauan) (riau|bangka belitung)|maluku( utara)?|papua.*"
-    r"|(sumatera|jawa|kalimantan|sulawesi|nusa tenggara)"
-    r" (utara|selatan|barat|timur|tengah|tenggara))"
 )
 # BPS writes a dash both for nil and for a figure that it does not have.
 MARKERS = dict.fromkeys(("-", "–", "—"), NAN)
@@ -41,7 +37,9 @@ def _levels(names: Cells, heading: str, last: int) -> Cells:
     if not re.search(r"kab|kota|regency|kecamatan|wilayah", heading):
         return levels
     provinces = [
-        at for at, name in enumerate(names) if _PROVINCE.fullmatch(re.sub(r"^\d+ ", "", fold(name)))
+        at
+        for at, name in enumerate(names)
+        if INDONESIAN_PROVINCE.fullmatch(re.sub(r"^\d+ ", "", fold(name)))
     ]
     if 2 * len(provinces) < last + 1:
         # Gorontalo and Jambi are also a regency and a city, listed before their province.
@@ -64,8 +62,11 @@ def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
         title, *labels = [t for t in over if t and t != time and fold(t) not in MONTHS] or [""]
         is_sum_of_months = labels and is_total(labels[-1]) and any(v.month for v in values)
         if cells.any() and not is_sum_of_months:
-            unit = unit_in(" ".join([title, *labels]))
-            values.append(Values(cells, joined(*labels) or title, unit, time, month))
+            heading = " ".join([title, *labels])
+            unit = unit_in(heading) or stated_unit(joined(*labels) or title).unit
+            values.append(
+                Values(cells, joined(*labels) or title, unit, time, month, heading=heading)
+            )
     names = records.cells[:, 0]
     last = max((at for at, row in enumerate(records.cells) if row[1:].any()), default=0)
     levels = _levels(names, fold(records.headings[0]), last)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cropcopula.formats.crosstab import filled_down
+from cropcopula.formats.layout.merged_cells import filled_down
 from cropcopula.sheets.grid import Grid, Records, each
 
 HEADINGS = ("County Name", "County GEOID", "Neighbor Name", "Neighbor GEOID")

@@ -28,7 +28,7 @@ def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
     def unit(heading: str) -> str:
         if "%" in heading or "prazo de" in fold(heading) or not per:
             return ""
-        return f"{'US$' if 'US$' in heading else 'R$'}/{per[1]}"
+        return f"{'US$' if 'US$' in heading.upper() else 'R$'}/{per[1]}"
 
     dates = records.column("Data")
     values = [

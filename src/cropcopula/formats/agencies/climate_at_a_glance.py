@@ -9,11 +9,17 @@ from cropcopula.sheets.grid import Grid, each, repeated
 from cropcopula.sheets.numbers import NAN
 
 _MONTH = "January|February|March|April|May|June|July|August|September|October|November|December"
-_AFTER_PLACE = re.compile(
-    rf",? ({_MONTH}|\d+-Month|Precipitation|(Average|Maximum|Minimum) Temp"
-    r"|Palmer|Heating|Cooling).*"
+_WEATHER = (
+    r"\d+-Month|Precipitation|(?:Average|Maximum|Minimum) Temp|(?:Heating|Cooling) Degree"
+    r"|Palmer (?:Drought|Hydro|Modified|Z)|Year.to.Date|Temperature"
 )
-_SEASON = re.compile(rf"({_MONTH}) ?- ?({_MONTH})")
+# A month is part of the place in Cape May County, where no weather follows it.
+_AFTER_PLACE = re.compile(
+    rf",? (?:(?:{_MONTH})(?: ?- ?(?:{_MONTH}))?,? )?(?:{_WEATHER}).*"
+    rf"|,? (?:{_MONTH})(?: ?- ?(?:{_MONTH}))?$",
+    re.IGNORECASE,
+)
+_SEASON = re.compile(rf"({_MONTH}) ?- ?({_MONTH})", re.IGNORECASE)
 _RUNNING = re.compile(r"\b([2-9]|\d\d)-Month|Year.to.Date", re.IGNORECASE)
 
 
@@ -22,7 +28,8 @@ def _about(grid: Grid) -> dict[str, str]:
     at = grid.row_with("Date", "Value") or grid.row_with("Year", "Value") or 0
     lines = [grid.line(row).lstrip("# ") for row in range(at)]
     named = {
-        name.strip(): text.strip() for name, _, text in (line.partition(":") for line in lines)
+        name.strip().title(): text.strip()
+        for name, _, text in (line.partition(":") for line in lines)
     }
     return {"Title": next(filter(_AFTER_PLACE.search, lines), "")} | named
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from cropcopula.config.inputs import DataFile
-from cropcopula.formats.block import Block, Format, Values, finest_level, joined_cells, unit_in
+from cropcopula.formats.block import Block, Format, Values, finest_level, joined_cells
+from cropcopula.formats.stated_units import unit_in
 from cropcopula.geography.region_ids import clean_id
 from cropcopula.sheets.grid import Grid, Records, each
 
@@ -42,7 +43,7 @@ def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
         flagged = np.isin(records.or_blank(flags), MISSING_FLAGS)
         return Values(records.column(heading), time=time, left_out={"marked as missing": flagged})
 
-    years = [heading for heading in records.headings if re.fullmatch(r"Y\d{4}", heading)]
+    years = [heading for heading in records.headings if re.fullmatch(r"[Yy]\d{4}", heading)]
     ids = records.column(*M49, "Area Code (ISO3)", "Area Code (ISO2)", *FAO, "Area")
     if records.position(*M49) is not None:
         ids = each(ids, lambda code: clean_id(code).zfill(3))

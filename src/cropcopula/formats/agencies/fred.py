@@ -16,7 +16,8 @@ def _headings_row(grid: Grid) -> int | None:
     for at, (first, *others) in enumerate(grid.top):
         ids = list(filter(None, others))
         are_ids = ids and all(map(_SERIES_ID.fullmatch, ids)) and _PLAIN_WORDS.isdisjoint(ids)
-        if first in ("DATE", "observation_date") and are_ids:
+        is_dated = first.lower() == "observation_date" and ids and " " not in "".join(ids)
+        if is_dated or (first == "DATE" and are_ids):
             return at
     return None
 

@@ -7,16 +7,15 @@ import numpy as np
 
 from cropcopula.config.inputs import DataFile
 from cropcopula.errors import InputError
-from cropcopula.formats.agencies.ghcn import FAILED_CHECK, MARKERS, TEMPERATURES
+from cropcopula.formats.agencies.ghcn import FAILED_CHECK, MARKERS, STATION, TEMPERATURES
 from cropcopula.formats.block import Block, Format, Values
 from cropcopula.sheets.grid import Cells, Grid, each
 
 DAILY_UNITS = {"PRCP": "0.1 mm", "SNOW": "mm", "SNWD": "mm"} | dict.fromkeys(TEMPERATURES, "0.1 °C")
 MONTHLY_UNITS = dict.fromkeys(TEMPERATURES, "0.01 °C")
 ROW_HEADINGS = ("ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME")
-_STATION = r"[A-Z]{2}[A-Z0-9_\-]{9}"
-_FIXED = re.compile(rf"{_STATION}\d{{4}}(\d\d)?[A-Z][A-Z0-9]{{3}}[ \-\d]{{4}}\d.{{60,}}")
-_ROW = re.compile(rf"{_STATION}, \d{{8}}, [A-Z][A-Z0-9]{{3}}, -?\d+(, .*)?")
+_FIXED = re.compile(rf"{STATION}\d{{4}}(\d\d)?[A-Z][A-Z0-9]{{3}}[ \-\d]{{4}}\d.{{60,}}")
+_ROW = re.compile(rf"{STATION}, \d{{8}}, [A-Z][A-Z0-9]{{3}}, -?\d+(, .*)?")
 # After the key, each value takes five characters and three flags, of which the second is quality.
 SLOT = 8
 
@@ -44,7 +43,7 @@ def _fixed_width(grid: Grid, is_daily: bool) -> Block:
 
 
 def _rows(grid: Grid) -> Block:
-    has_headings = grid.top[0][0] == "ID"
+    has_headings = grid.top[0][0].upper() == "ID"
     records = grid.records(0) if has_headings else grid.records_as(*ROW_HEADINGS)
     values = Values(
         records.column("DATA_VALUE"), left_out={FAILED_CHECK: records.or_blank("Q_FLAG") != ""}

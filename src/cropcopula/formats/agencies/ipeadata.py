@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 
 from cropcopula.config.inputs import DataFile
-from cropcopula.formats.block import Block, Format, Values, finest_level, unit_in
+from cropcopula.formats.block import Block, Format, Values, finest_level
+from cropcopula.formats.stated_units import unit_in
 from cropcopula.formats.table import table_block
 from cropcopula.formats.units import parse_unit
 from cropcopula.sheets.grid import Grid, each
@@ -12,7 +13,7 @@ from cropcopula.sheets.numbers import NAN
 
 SERVICE_HEADINGS = ("VALDATA", "VALVALOR")
 LEVELS = ("Municípios", "Microrregiões", "Mesorregiões", "Estados", "Regiões", "Brasil", "")
-_ENDS_IN_CODE = re.compile(r" - [A-Z][A-Z0-9]*_[A-Z0-9_]+$")
+_ENDS_IN_CODE = re.compile(r" - [A-Z][A-Z0-9]*_[A-Z0-9_]+$", re.IGNORECASE)
 
 
 def _export_headings(grid: Grid) -> int | None:

@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import replace
-from datetime import date, timedelta
-
-import numpy as np
 
 from cropcopula.config.inputs import DataFile
-from cropcopula.formats.block import NEVER, Block, Format, Preference, Values, unit_in
+from cropcopula.formats.block import NEVER, Block, Format, Preference, Values
+from cropcopula.formats.stated_units import unit_in
 from cropcopula.formats.table import table_block
 from cropcopula.sheets.grid import Grid, each
 from cropcopula.sheets.numbers import NAN
@@ -18,43 +16,45 @@ FILL_VALUE = "-999"
 
 
 def _end_of_header(grid: Grid) -> int | None:
-    return next((at for at, row in enumerate(grid.top) if row[0] == END_OF_HEADER), None)
+    return next((at for at, row in enumerate(grid.top) if row[0].upper() == END_OF_HEADER), None)
 
 
 def _recognises(grid: Grid) -> bool:
     is_json = any(row[0].startswith(JSON_VALUES) for row in grid.top)
-    return is_json or _end_of_header(grid) is not None or grid.top[0][:2] == ["YEAR", "DOY"]
-
-
-def _date(year: str, day_of_year: str) -> str:
-    if not (re.fullmatch(r"[12]\d{3}", year) and re.fullmatch(r"\d{1,3}", day_of_year)):
-        return f"{year} {day_of_year}".strip()
-    day = date(int(year), 1, 1) + timedelta(int(day_of_year) - 1)
-    return day.isoformat() if day.year == int(year) else f"day {day_of_year} of {year}"
+    return (
+        is_json
+        or _end_of_header(grid) is not None
+        or list(map(str.upper, grid.top[0][:2])) == ["YEAR", "DOY"]
+    )
 
 
 def _from_csv(grid: Grid, spec: DataFile) -> Block:
     end = _end_of_header(grid)
     header = [grid.line(at) for at in range(end or 0)]
-    units = {line.split()[0]: unit_in(line) for line in header}
-    declared = re.search(r"missing.*?: *(-\d+)", "\n".join(header))
+    units = {line.split()[0].strip(",").upper(): unit_in(line) for line in header}
+    declared = re.search(r"missing.*?: *(-\d+)", "\n".join(header), re.IGNORECASE)
     records = grid.records(0 if end is None else min(end + 1, len(grid) - 1))
     block = table_block(records, spec)
-    if records.position("DOY") is not None:
-        dates = list(map(_date, records.column("YEAR"), records.column("DOY")))
-        block = replace(block, time=np.array(dates, dtype=object))
     if records.position("LAT") is not None:
         block = replace(
-            block, region=records.column("LAT") + " " + records.column("LON"), name=None
+            block,
+            region=records.column("LAT") + " " + records.column("LON"),
+            name=None,
+            region_is_guess=False,
         )
     values = [
-        replace(values, unit=units.get(values.variable or (spec.columns.value or "").upper(), ""))
+        replace(values, unit=units.get(values.heading.upper(), ""), units=None)
         for values in block.values
-        if values.variable not in ("DOY", "HR")
     ]
-    by_row = None if block.variable is None else each(block.variable, lambda p: units.get(p, ""))
+    by_row = (
+        None if block.variable is None else each(block.variable, lambda p: units.get(p.upper(), ""))
+    )
     return replace(
-        block, values=values, unit=by_row, markers={declared[1] if declared else FILL_VALUE: NAN}
+        block,
+        beside=(),
+        values=values,
+        unit=by_row,
+        markers={declared[1] if declared else FILL_VALUE: NAN},
     )
 
 

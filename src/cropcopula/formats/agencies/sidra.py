@@ -10,7 +10,7 @@ import numpy as np
 from cropcopula.config.inputs import DataFile
 from cropcopula.errors import InputError
 from cropcopula.formats.block import Block, Format, Values, finest_level, joined, joined_cells
-from cropcopula.formats.crosstab import filled_down, spanned
+from cropcopula.formats.layout.merged_cells import filled_down, spanned
 from cropcopula.names import fold
 from cropcopula.sheets.grid import Cells, Grid, Records, each, repeated
 from cropcopula.sheets.numbers import NAN
@@ -27,11 +27,12 @@ _LEVEL_BY_DIGITS = {
 }
 _LEVEL_BY_CODE = dict(zip(("MU", "MI", "ME", "UF", "GR", "BR"), LEVELS, strict=True))
 _GREAT_REGIONS = ("Norte", "Nordeste", "Sudeste", "Sul", "Centro-Oeste")
-_TITLE = re.compile(r"Tabela \d+ - ")
+_TITLE = re.compile(r"Tabela \d+ - ", re.IGNORECASE)
 _PLACE = re.compile(
     r"brasil|grande regiao|unidade da federacao|municipio|regiao geografica|sorregiao|crorregiao"
 )
 _TIME = re.compile(r"ano( da safra)?|mes|periodo")
+_BY = re.compile(" [xX] ")
 _BRACKETED = re.compile(r"(.*?)\s*\(([^()]*)\)")
 
 
@@ -44,7 +45,7 @@ def is_time(dimension: str) -> bool:
 
 
 def level_of(code: str, name: str) -> str:
-    if name == "Brasil":
+    if fold(name) == "brasil":
         return "country"
     if code.isdecimal():
         return _LEVEL_BY_DIGITS.get(len(code), "region")
@@ -54,25 +55,9 @@ def level_of(code: str, name: str) -> str:
 
 
 def sidra_block(block: Block, levels: Cells) -> Block:
-    """With SIDRA's marks and levels. A yield of `-` means that no crop was grown, not a loss."""
-
-    def is_yield(variable: str) -> bool:
-        return fold(variable).startswith("rendimento medio")
-
-    in_rows = block.variable is not None and each(block.variable, is_yield, bool)
-    values = [
-        replace(
-            v,
-            left_out={
-                "yields marked `-`: no crop was harvested": (v.cells == "-")
-                & (in_rows | is_yield(v.variable))
-            },
-        )
-        for v in block.values
-    ]
+    """With SIDRA's marks and levels."""
     return replace(
         block,
-        values=values,
         labels={"level": levels},
         preferences=[finest_level(levels, LEVELS, "Nível", "NN", "NC")],
         markers=MARKERS,
@@ -92,7 +77,7 @@ def _block(grid: Grid) -> Block:
     values = [
         _values(records.cells[:, stubs + at], dict(zip(dimensions, headings, strict=True)))
         for at, headings in enumerate(over)
-        if records.cells[:, stubs + at].any() and "Unidade de Medida" not in headings
+        if records.cells[:, stubs + at].any() and "unidade de medida" not in map(fold, headings)
     ]
     place = next((h for h in by_row if is_place(h) or not h), None)
     time = next((h for h in by_row if is_time(h)), None)
@@ -106,7 +91,8 @@ def _block(grid: Grid) -> Block:
         if h not in (place, time) and fold(h) not in ("cod", "nivel", "unidade de medida")
     ]
     described.sort(key=lambda heading: fold(heading) != "variavel")
-    units = [each(by_row[h], _unit) for h in (time, "Variável") if h in by_row]
+    folded = {fold(heading): cells for heading, cells in by_row.items()}
+    units = [each(folded[h], _unit) for h in (fold(time or ""), "variavel") if h and h in folded]
     block = Block(
         records,
         values,
@@ -116,24 +102,24 @@ def _block(grid: Grid) -> Block:
         variable=joined_cells([by_row[heading] for heading in described]),
         unit=next((cells for cells in units if cells.any()), None),
     )
-    return sidra_block(block, _levels(records, place or "", codes, names, by_row.get("Nível")))
+    return sidra_block(block, _levels(records, place or "", codes, names, folded.get("nivel")))
 
 
 def _parts(grid: Grid) -> tuple[dict[str, str], Records, int, list[str], Sequence[tuple[str, ...]]]:
     """Dimensions fixed in the title; the records; the number of columns that label the rows; the
     dimensions that run across; and their categories over each column of values."""
     top = next((at for at, row in enumerate(grid.top) if at and any(row[1:])), len(grid))
-    ends = np.flatnonzero(each(grid.cells[:, 0], lambda text: text.startswith("Fonte:"), bool))
+    ends = np.flatnonzero(each(grid.cells[:, 0], lambda text: text[:6].lower() == "fonte:", bool))
     end = ends[0] if len(ends) else len(grid)
-    if top + 1 >= min(end, len(grid.top)) or top + 1 + grid.line(top).count(" x ") >= end:
+    if top + 1 >= min(end, len(grid.top)) or top + 1 + len(_BY.findall(grid.line(top))) >= end:
         raise InputError(
             f"{grid.name}, row {grid.rows[0]}: this table is cut short. Export it again."
         )
     fixed = dict(row[0].split(" - ", 1) for row in grid.top[1:top] if " - " in row[0])
     headings = grid.top[top]
     stubs = max(at for at, heading in enumerate(headings) if heading)
-    if grid.top[top + 1][0] in ("", headings[0]):
-        dimensions = headings[stubs].split(" x ")
+    if grid.top[top + 1][0].casefold() in ("", headings[0].casefold()):
+        dimensions = _BY.split(headings[stubs])
     else:
         dimensions, stubs = [], int(np.flatnonzero(grid.cells[top + 1] != "")[-1])
     last = top + len(dimensions)
@@ -149,7 +135,7 @@ def _parts(grid: Grid) -> tuple[dict[str, str], Records, int, list[str], Sequenc
 def _values(cells: Cells, categories: dict[str, str]) -> Values:
     time = next((text for dimension, text in categories.items() if is_time(dimension)), "")
     region = next((text for dimension, text in categories.items() if is_place(dimension)), "")
-    variable = categories.get("Variável", "")
+    variable = next((text for d, text in categories.items() if fold(d) == "variavel"), "")
     others = [text for text in categories.values() if text not in (time, region, variable)]
     unit = _unit(time) or _unit(variable)
     return Values(cells, joined(variable, *others), unit, _without_brackets(time), region=region)
@@ -190,7 +176,7 @@ FORMAT = Format(
     "IBGE SIDRA",
     lambda grid: (
         any(_TITLE.match(row[0]) for row in grid.top[:5])
-        and any(re.search(r"Vari[aá]vel", cell) for row in grid.top[:10] for cell in row)
+        and any(re.search(r"(?i)vari[aá]vel", cell) for row in grid.top[:10] for cell in row)
     ),
     _blocks,
     joins_sheets=True,

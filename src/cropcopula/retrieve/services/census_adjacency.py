@@ -4,7 +4,7 @@ from cropcopula.config.sources import CensusAdjacency
 from cropcopula.formats.agencies.census_adjacency import adjacency_records
 from cropcopula.retrieve.client import Client
 from cropcopula.retrieve.failures import Refused, Transient
-from cropcopula.sheets.text import text_grid
+from cropcopula.sheets.text import text_grids
 
 URL = "https://www2.census.gov/geo/docs/reference"
 FIRST_VINTAGE = 2010
@@ -21,7 +21,7 @@ def fetch(source: CensusAdjacency, client: Client) -> bytes:
 
 
 def _whole(body: bytes) -> bytes:
-    records = adjacency_records(text_grid(body, "the reply", None))
+    records = adjacency_records(text_grids(body, "the reply", None)[0])
     if not records or not _lists_both_directions(records.cells[:, 1::2].tolist()):
         raise Transient("the file is cut short, or is not county adjacency")
     return body
