@@ -1,108 +1,195 @@
-"""Speed of the goodness-of-fit tests against a loop over pyvinecopulib, in CPU time on one core.
+"""Speed of the goodness-of-fit tests against a loop over pyvinecopulib and against the release.
 
 Run `OMP_NUM_THREADS=1 python benchmarks/gof.py`. The data is simulated rain, rounded to 0.01 in.
-Each of our timings is a fresh process, so it includes filling every table.
+Times are CPU time on one core. Each of ours is a fresh process, and so includes loading the
+compiled code and filling every table.
 """
 
-import argparse
-import multiprocessing
+import json
 import resource
+import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyvinecopulib as pv
-from scipy.special import ndtri
+from _release import CHECKOUT, environment_of, release_checkout
+from scipy import special
+from scipy.optimize import brentq
 
 from cropcopula.config.study import Study
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.stage import fit_study_copulas
 from cropcopula.gof.stage import assess_copulas
+from cropcopula.margins.stage import fit_study_margins
 
-YEARS = 55
 REPLICATES = 1000
-ONE_PARAMETER = ["gaussian", "clayton", "frank", "gumbel"]
 LOOP_PAIRS = 5
-LOOP_REPLICATES_FOR_T = 100
+LOOP_POINTS = 10_000
+"""For each pair and family, over its replicates; a tenth as many for t."""
 
 
-def rainfall(pairs: int) -> np.ndarray:
-    """Shape (pairs, 2, years), with tau from 0.35 to 0.75."""
+@dataclass(frozen=True)
+class Work:
+    pairs: int = 300
+    families: tuple[str, ...] = ("gaussian", "clayton", "frank", "gumbel")
+    margin: str | None = None
+    """None for `ranks`."""
+    n: int = 55
+    taus: tuple[float, float] = (0.35, 0.75)
+    test: str = "cvm"
+
+
+WEAK_CLAYTON = Work(families=("clayton",), taus=(-0.25, 0.1))
+AGAINST_THE_LOOP = {
+    "ranks, four families": (Work(), 25),
+    "ranks, t with df": (Work(families=("t",)), 50),
+    "ranks, n = 500": (Work(pairs=30, n=500), 15),
+    "ranks, Clayton near or below zero": (WEAK_CLAYTON, 15),
+    "parametric, lognormal": (Work(margin="lognormal"), 50),
+    "parametric, gamma": (Work(pairs=150, margin="gamma"), 25),
+    "parametric, Weibull": (Work(pairs=150, margin="weibull"), 25),
+    "parametric, lognormal, Clayton near or below zero": (
+        replace(WEAK_CLAYTON, margin="lognormal"),
+        15,
+    ),
+}
+AGAINST_THE_RELEASE = {
+    "parametric, skew-normal": (Work(pairs=5, margin="skew_normal"), 5),
+    "parametric, OLLN": (Work(pairs=5, margin="olln"), 5),
+}
+
+
+def rainfall(work: Work) -> np.ndarray:
+    """Shape (pairs, 2, n)."""
     rng = np.random.default_rng(5)
-    taus = rng.uniform(0.35, 0.75, pairs)
-    uniforms = [Copula("t", np.sin(np.pi * tau / 2), 8).sample(YEARS, rng) for tau in taus]
-    return np.exp(1.4 + 0.5 * ndtri(uniforms)).round(2)
+    taus = rng.uniform(*work.taus, work.pairs)
+    uniforms = [Copula("t", np.sin(np.pi * tau / 2), 8).sample(work.n, rng) for tau in taus]
+    return np.exp(1.4 + 0.5 * special.ndtri(uniforms)).round(2)
 
 
-def our_cost(families: list[str], test: str, pairs: int) -> tuple[float, float]:
-    """CPU seconds of the goodness-of-fit stage, and the process's peak memory in MB."""
+def stage_cost(work: Work) -> tuple[float, float]:
+    """CPU seconds a pair of the goodness-of-fit stage, and the process's peak memory in MB."""
     study = Study.model_validate(
         {
-            "series": {"rain": {"file": "unused.csv"}},
+            "series": {"rain": {"file": "unused.csv", "margins": work.margin or "normal"}},
             "pairs": {"x": "rain", "y": "rain", "neighbours": "unused.csv"},
-            "copulas": families,
-            "gof": {"tests": [test], "replicates": REPLICATES},
+            "copulas": list(work.families),
+            "inference": "parametric" if work.margin else "ranks",
+            "gof": {"tests": [work.test], "replicates": REPLICATES},
         }
     )
-    regions = np.arange(2 * pairs).astype(str)
-    cells = pd.MultiIndex.from_product([regions, np.arange(1954, 1954 + YEARS).astype(str)])
+    regions = np.arange(2 * work.pairs).astype(str)
+    cells = pd.MultiIndex.from_product([regions, np.arange(2009 - work.n, 2009).astype(str)])
     detrended = cells.to_frame(index=False, name=["region", "time"])
-    detrended = detrended.assign(series="rain", value=rainfall(pairs).ravel())
-    listed = {"region_x": regions[::2], "region_y": regions[1::2], "n": YEARS, "status": "ok"}
-    copulas = fit_study_copulas(study, pd.DataFrame(listed), detrended)[0]
+    detrended = detrended.assign(series="rain", value=rainfall(work).ravel())
+    trends = pd.DataFrame({"series": "rain", "region": regions, "n": work.n, "status": "ok"})
+    margins = fit_study_margins(study, trends, detrended) if work.margin else None
+    listed = {"region_x": regions[::2], "region_y": regions[1::2], "n": work.n, "status": "ok"}
+    copulas = fit_study_copulas(study, pd.DataFrame(listed), detrended, margins)[0]
     started = time.process_time()
-    gof = assess_copulas(study, 1, copulas, detrended)
+    gof = assess_copulas(study, 1, copulas, detrended, margins)
     seconds = time.process_time() - started
     assert (gof["replicates"] == REPLICATES).all()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return seconds / work.pairs, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def fresh(families: list[str], test: str, pairs: int) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(our_cost, families, test, pairs).result()
+def fresh(work: Work, checkout: Path = CHECKOUT) -> tuple[float, float]:
+    command = [sys.executable, __file__, json.dumps(asdict(work))]
+    return json.loads(subprocess.check_output(command, env=environment_of(checkout)))
 
 
-def loop_cost(family: str) -> float:
-    """CPU seconds a pair for sample, rank, fit and CDF. The loop shares no work between pairs."""
+def lognormal(x: np.ndarray) -> tuple:
+    """The fitted CDF and quantile function. These three are leaner than `scipy.stats`."""
+    mean, sd = (logs := np.log(x)).mean(), logs.std()
+    return lambda x: special.ndtr((np.log(x) - mean) / sd), lambda u: np.exp(
+        mean + sd * special.ndtri(u)
+    )
+
+
+def gamma(x: np.ndarray) -> tuple:
+    gap = np.log(x.mean()) - np.log(x).mean()
+    shape = brentq(lambda k: np.log(k) - special.digamma(k) - gap, 0.4 / gap, 1 / gap)
+    scale = x.mean() / shape
+    return lambda x: special.gammainc(
+        shape, x / scale
+    ), lambda u: scale * special.gammaincinv(shape, u)
+
+
+def weibull(x: np.ndarray) -> tuple:
+    mean, sd = (logs := np.log(x)).mean(), logs.std()
+    shape = brentq(
+        lambda k: (p := x**k) @ logs / p.sum() - 1 / k - mean, 0.3 / sd, 4 / sd, xtol=1e-6
+    )
+    scale = (x**shape).mean() ** (1 / shape)
+    return (
+        lambda x: -np.expm1(-((x / scale) ** shape)),
+        lambda u: scale * (-np.log1p(-u)) ** (1 / shape),
+    )
+
+
+def loop_cost(work: Work, family: str) -> float:
+    """CPU seconds a pair to sample, rank, refit and take the CDF. It shares no work."""
     kind = getattr(pv.BicopFamily, "student" if family == "t" else family)
-    replicates = LOOP_REPLICATES_FOR_T if family == "t" else REPLICATES
+    replicates = LOOP_POINTS // work.n // (10 if family == "t" else 1)
+    fit_margin = {"lognormal": lognormal, "gamma": gamma, "weibull": weibull}.get(work.margin)
     controls, seconds = pv.FitControlsBicop(family_set=[kind]), 0.0
-    for pair in rainfall(LOOP_PAIRS):
+    for pair in rainfall(replace(work, pairs=LOOP_PAIRS)):
         fitted, refitted = pv.Bicop(family=kind), pv.Bicop(family=kind)
         fitted.fit(pv.to_pseudo_obs(pair.T), controls)
+        quantiles = [fit_margin(values)[1] for values in pair if fit_margin]
         started = time.process_time()
         for replicate in range(replicates):
-            ranks = pv.to_pseudo_obs(fitted.sample(YEARS, seeds=[replicate]))
-            refitted.fit(ranks, controls)
+            sample = fitted.sample(work.n, seeds=[replicate])
+            uniforms = ranks = pv.to_pseudo_obs(sample)
+            if fit_margin:
+                drawn = [ppf(u) for ppf, u in zip(quantiles, sample.T, strict=True)]
+                uniforms = np.array([fit_margin(values)[0](values) for values in drawn]).T
+            refitted.fit(uniforms, controls)
             refitted.cdf(ranks)
         seconds += time.process_time() - started
     return seconds / LOOP_PAIRS * REPLICATES / replicates
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=300)
-    pairs = parser.parse_args().pairs
-    print(f"{pairs} tied pairs, n = {YEARS}, {REPLICATES} replicates; CPU ms a pair")
-    for label, families, target in (("four families", ONE_PARAMETER, 25), ("t with df", ["t"], 50)):
-        loop = sum(map(loop_cost, families))
-        cvm = fresh(families, "cvm", pairs)[0] / pairs
-        print(
-            f"{label}: pyvinecopulib loop {1000 * loop:.0f}, cvm {1000 * cvm:.1f}: "
-            f"{loop / cvm:.0f} times as fast (target: at least {target})"
-        )
-        for test, most in (("kendall", 3), ("kernel", 10)):
-            cost = fresh(families, test, pairs)[0] / pairs
-            print(f"  {test} {1000 * cost:.1f}: {cost / cvm:.2f} of cvm (target: at most {most})")
-    (few, few_mb), (many, many_mb) = (fresh(["clayton"], "cvm", n) for n in (pairs, 10 * pairs))
+def compare(label: str, work: Work, peer: str, theirs: float, target: int) -> float:
+    ours = fresh(work)[0]
     print(
-        f"ten times the pairs, Clayton: {many / few:.1f} times the time (target: at most 11); "
+        f"{label}, {work.pairs} pairs: {peer} {1000 * theirs:.0f}, cvm {1000 * ours:.1f}: "
+        f"{theirs / ours:.1f} times as fast (target: at least {target})",
+        flush=True,
+    )
+    return ours
+
+
+def main() -> None:
+    print(f"{REPLICATES} replicates, n = 55 unless stated; CPU ms a pair")
+    # Numba compiles once after an install, which is not timed.
+    fresh(replace(WEAK_CLAYTON, pairs=1, margin="olln"))
+    fresh(replace(WEAK_CLAYTON, pairs=1, margin="lognormal"))
+    fresh(replace(WEAK_CLAYTON, pairs=1))
+    for label, (work, target) in AGAINST_THE_LOOP.items():
+        loop = sum(loop_cost(work, family) for family in work.families)
+        cvm = compare(label, work, "pyvinecopulib loop", loop, target)
+        for test, most in (("kendall", 3), ("kernel", 10)) if work == Work() else ():
+            cost = fresh(replace(work, test=test))[0]
+            print(f"  {test} {1000 * cost:.1f}: {cost / cvm:.2f} of cvm (target: at most {most})")
+    with release_checkout() as release:
+        fresh(Work(pairs=1, margin="normal"), release)
+        for label, (work, target) in AGAINST_THE_RELEASE.items():
+            compare(label, work, "release", fresh(work, release)[0], target)
+    (few, few_mb), (many, many_mb) = (fresh(Work(n, ("clayton",))) for n in (200, 2000))
+    print(
+        f"ten times the pairs, Clayton: {10 * many / few:.1f} times the time (target: at most 11); "
         f"peak memory {few_mb:.0f} MB, then {many_mb:.0f} MB"
     )
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:]:
+        print(json.dumps(stage_cost(Work(**json.loads(sys.argv[1])))))
+    else:
+        main()

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy.special import ndtr
 
 from cropcopula.arrays import Floats
 from cropcopula.config.fitting import PseudoObservations
@@ -13,9 +15,10 @@ from cropcopula.copulas.ranks import empirical_copula
 from cropcopula.copulas.scored import squared_gap
 from cropcopula.gof.kendall import kendall_statistics
 from cropcopula.gof.lattice import Lattice, lattice_for
-from cropcopula.gof.margin_refits import refitted_u, through_refitted_margin
+from cropcopula.gof.margin_refits import draws_atoms, refitted_x, through_refitted_margin
 from cropcopula.gof.rank_samples import RankSamples, Ties
 from cropcopula.gof.sampling import Batch, simulate
+from cropcopula.gof.score_tables import refit_scores
 from cropcopula.margins.margin import Margin
 
 _AS_LARGE = 1 - 1e-3
@@ -67,15 +70,19 @@ def refitted_samples(
 ) -> Iterator[tuple[RankSamples, Copula]]:
     """Batches of samples from the fitted copula, each refitted the way that the data was."""
     ties = Ties.of(hypothesis.x), Ties.of(hypothesis.y)
-    for batch, scores in simulate(hypothesis.copula, drawn):
+    copula, t_df = hypothesis.copula, hypothesis.t_df
+    for batch, scores in simulate(copula, drawn):
         samples = RankSamples.of(scores, *ties)
-        if hypothesis.margins:
-            x_margin, y_margin = hypothesis.margins
-            u = refitted_u(x_margin, batch)
-            v = through_refitted_margin(y_margin, scores, batch.stream("y margin"))
-            yield samples, refit(u, v, hypothesis.copula, hypothesis.t_df).copulas
+        if not hypothesis.margins:
+            yield samples, hypothesis.lattice.refit(samples, copula)
+            continue
+        x_margin, y_margin = hypothesis.margins
+        x = refitted_x(x_margin, batch)
+        y = through_refitted_margin(y_margin, scores, partial(batch.stream, "y margin"))
+        if any(map(draws_atoms, hypothesis.margins)):
+            yield samples, refit(ndtr(x), ndtr(y), copula, t_df).copulas
         else:
-            yield samples, hypothesis.lattice.refit(samples)
+            yield samples, refit_scores(x, y, copula, t_df)
 
 
 def p_value(as_large: int, replicates: int) -> float:

@@ -1,6 +1,8 @@
 """A grid over a family's parameters, on which functions are tabulated once and interpolated."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -26,6 +28,9 @@ class ParameterGrid:
         self.step = (self.positions[1] - self.positions[0]) or 1.0
         self.parameters = parameter_at(self.unrotated, self.positions)
         self.dfs = NODE_DFS if self.estimated == 2 else np.array([t_df or np.nan])
+        self.taus = self.unrotated.tau(self.parameters)
+        self.tau_steps = np.gradient(self.taus)
+        self.tails = np.maximum(*replace(self.unrotated, df=self.dfs.min()).tails(self.parameters))
 
     def copula(self, nodes: int | slice) -> Copula:
         """The copulas at `nodes`, with the dfs down a column."""
@@ -37,6 +42,13 @@ class ParameterGrid:
 
     def place(self, parameter: Floats) -> Floats:
         return (self.unrotated.stretch(parameter) - self.positions[0]) / self.step
+
+    def strength(self, parameter: Floats) -> Floats:
+        """Roughly the size of tau."""
+        return np.abs(np.interp(parameter, self.parameters, self.taus))
+
+
+grid_for = cache(ParameterGrid)
 
 
 class Tabulated:
@@ -88,9 +100,13 @@ def stencil(place: Floats, nodes: int, width: int) -> tuple[Integers, Floats]:
     """The first of the `width` nodes around each place, and their Lagrange weights by row."""
     first = np.clip(np.floor(place).astype(np.intp) - (width // 2 - 1), 0, nodes - width)
     offset = place - first
-    weights = np.ones((width, len(place)))
-    for node in range(width):
-        for other in range(width):
-            if other != node:
-                weights[node] *= (offset - other) / (node - other)
-    return first, weights
+    gaps = offset - np.arange(width)[:, None]
+    others, divisors = _lagrange(width)
+    return first, gaps[others].prod(axis=1) / divisors
+
+
+@cache
+def _lagrange(width: int) -> tuple[Integers, Integers]:
+    """For each node, the other nodes, and the product of its distances from them."""
+    others = np.nonzero(~np.eye(width, dtype=bool))[1].reshape(width, -1)
+    return others, (np.arange(width)[:, None] - others).prod(axis=1, keepdims=True)

@@ -1,15 +1,78 @@
-"""The maximum of a smooth function that is known at even steps."""
+"""Refits from log-likelihoods that are known at the even steps of a grid."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from cropcopula.arrays import Floats, Integers
+from cropcopula.arrays import Booleans, Floats, Integers
+from cropcopula.copulas.copula import Copula
+from cropcopula.copulas.df_profile import best_df, df_weights
+from cropcopula.copulas.families.clayton import Clayton
+from cropcopula.copulas.fit import BatchFit
+from cropcopula.copulas.rotation import rotation_of
+from cropcopula.gof.clayton_peaks import clayton_peaks
 from cropcopula.gof.compiled import compiled
+from cropcopula.gof.grid import NODES, ParameterGrid
 
 _REACH = 3
 _WIDTH = 2 * _REACH + 1
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(np.arange(-_REACH, _REACH + 1)))
 _CLEAR_OF_HOLES = 6
 _NEWTON_STEPS = 3
+_TAU_ERROR = 3e-4
+
+
+class Refits:
+    """The fits to a batch of samples. Tables settle those that they can, and leave the rest."""
+
+    def __init__(
+        self,
+        grid: ParameterGrid,
+        samples: int,
+        uniforms: Callable[[Integers], tuple[Floats, Floats]],
+    ) -> None:
+        """`uniforms` gives u and v of the rows that a table cannot settle."""
+        self._grid, self._uniforms = grid, uniforms
+        self.parameter, self._df = np.full((2, samples), np.nan)
+
+    @property
+    def open(self) -> Integers:
+        return np.flatnonzero(np.isnan(self.parameter))
+
+    def reopen(self, rows: Booleans) -> None:
+        self.parameter[rows] = np.nan
+
+    def settle(self, logliks: np.ndarray, first: int = 0, censored: bool = False) -> None:
+        """From the log-likelihoods of the open rows by df and node, from node `first` on."""
+        grid, (rows, dfs, nodes) = self._grid, logliks.shape
+        place, height, error = interpolated_peaks(logliks.reshape(-1, nodes)).reshape(3, rows, dfs)
+        place += first
+        doubtful = ~(error * grid.tau_steps[np.rint(place).astype(np.intp)] < _TAU_ERROR)
+        # The edge of the support may lie just past the bound, and hide a peak before it.
+        if first or grid.unrotated.one_peak_above > -np.inf:
+            doubtful |= place < first + 1
+        if first + nodes < NODES:
+            doubtful |= place > first + nodes - 2
+        df, peak, unsure = grid.dfs[0], place[:, 0], doubtful.any(axis=1)
+        if dfs > 1:
+            df = best_df(height)
+            peak = np.clip((df_weights(df) * place).sum(axis=1), 0, NODES - 1)
+            unsure |= np.abs(np.diff(place, n=2, axis=1)).max(axis=1) > 1
+        settled = self.open
+        self.parameter[settled] = np.where(unsure, np.nan, grid.parameter(peak))
+        self._df[settled] = df
+        if isinstance(grid.unrotated, Clayton) and nodes == NODES and unsure.any() and not censored:
+            u, v = rotation_of(grid.family).inward(*self._uniforms(settled[unsure]))
+            self.parameter[settled[unsure]] = clayton_peaks(
+                u, v, grid.parameters, logliks[unsure, 0]
+            )
+
+    def completed(self, fit: Callable[[Floats, Floats], BatchFit]) -> Copula:
+        """All as a column of copulas, once `fit` has done the open rows exactly."""
+        if len(rows := self.open):
+            exact = fit(*self._uniforms(rows))
+            self.parameter[rows], self._df[rows] = exact.parameter, exact.df
+        return Copula(self._grid.family, self.parameter[:, None], self._df[:, None])
 
 
 def interpolated_peaks(heights: np.ndarray) -> Floats:

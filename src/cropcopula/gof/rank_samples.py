@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cropcopula.arrays import Floats, Integers
+from cropcopula.copulas.atoms import has_atom
 from cropcopula.gof.compiled import compiled
 
 
@@ -15,12 +16,13 @@ class Ties:
 
     doubled_average: Integers
     greatest: Integers
+    has_atom: bool
 
     @classmethod
     def of(cls, values: Floats) -> "Ties":
         ordered = np.sort(values)
         greatest = ordered.searchsorted(ordered, side="right")
-        return cls(ordered.searchsorted(ordered) + 1 + greatest, greatest)
+        return cls(ordered.searchsorted(ordered) + 1 + greatest, greatest, bool(has_atom(ordered)))
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class RankSamples:
         keys.view(np.float64).sort()
         keys &= place_bits
         return cls(keys, x_ties, y_ties)
+
+    @property
+    def has_atom(self) -> bool:
+        return self.x_ties.has_atom or self.y_ties.has_atom
 
     @cached_property
     def counts(self) -> Integers:

@@ -3,24 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, Integers
 from cropcopula.errors import InputError, suggestion
 from cropcopula.registry import MARGINS, load
 
 LARGEST_SHAPE = 1e9
 """Past this gamma or beta shape, rounding error shows in the log-likelihood."""
-
-
-class Limit(NamedTuple):
-    """A boundary of the parameter space that a fit has reached."""
-
-    note: str
-    ends_at: Literal["lowest", "highest"] | None = None
-    """The observation at which the distribution stops, if it does."""
 
 
 class MarginFamily(ABC):
@@ -30,6 +22,8 @@ class MarginFamily(ABC):
     positive: ClassVar[bool] = False
     """Whether the family takes only values above zero."""
     has_density: ClassVar[bool] = True
+    is_normal_on_a_scale: ClassVar[bool] = False
+    """Whether a fit is the normal's to a fixed transform of the values, such as their logs."""
 
     @abstractmethod
     def fit(self, values: Floats) -> Floats:
@@ -47,9 +41,14 @@ class MarginFamily(ABC):
     @abstractmethod
     def ppf(self, parameters: Floats, u: Floats) -> Floats: ...
 
-    def limit(self, parameters: Floats) -> Limit | None:
-        """The boundary on which one row of parameters lies, if any."""
+    def limit(self, parameters: Floats) -> str | None:
+        """In words, the boundary on which one row of parameters lies, if any."""
         return None
+
+    def ends_at_record(self, parameters: Floats) -> Integers:
+        """For each row, -1 where the distribution starts at the lowest value that it was fitted
+        to, 1 where it stops at the highest, and otherwise 0."""
+        return np.zeros(parameters.shape[:-1], dtype=int)
 
 
 def columns(parameters: Floats) -> list[Floats]:

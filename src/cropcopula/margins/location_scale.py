@@ -5,12 +5,16 @@ sd 1, so that the search is the same in every unit.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.margins.newton import Derivatives, maximise
+
+Newton = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+"""Stands in for `newton.maximise` on a family's own likelihood."""
 
 
 class Terms(NamedTuple):
@@ -41,7 +45,12 @@ def standardised(values: Floats) -> tuple[Floats, Floats, Floats]:
     return (values - mean) / sd, mean, sd
 
 
-def climb(terms: Callable[..., Terms], starts: Sequence[Start], standard: Floats) -> Floats:
+def climb(
+    terms: Callable[..., Terms],
+    starts: Sequence[Start],
+    standard: Floats,
+    newton: Newton | None = None,
+) -> Floats:
     """For each sample, the best (location, scale, shapes...) reached from any of `starts`."""
     samples = len(standard)
 
@@ -49,8 +58,7 @@ def climb(terms: Callable[..., Terms], starts: Sequence[Start], standard: Floats
         blocks = [[np.broadcast_to(c, samples) for c in coordinates(start)] for start in starts]
         return np.concatenate([np.column_stack(block) for block in blocks]).astype(float)
 
-    points, logliks = maximise(
-        lambda points, data: _loglik(terms, points, data),
+    points, logliks = (newton or partial(maximise, partial(_loglik, terms)))(
         stacked(lambda s: [s.location, np.log(s.scale), *s.shapes]),
         np.tile(standard, (len(starts), 1)),
         stacked(lambda s: [s.location if s.fixed_location else -np.inf, -np.inf, *s.lowest]),

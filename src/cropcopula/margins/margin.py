@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cropcopula.arrays import Floats, as_floats
+from cropcopula.arrays import Floats, Integers, as_floats
 from cropcopula.margins import criteria
-from cropcopula.margins.family import Limit, MarginFamily, margin_family
+from cropcopula.margins.family import MarginFamily, margin_family
 from cropcopula.status import BOUNDARY, FITTED, OK
 
 SMALLEST_UNIFORM = 1e-12
@@ -49,7 +49,7 @@ class Margin:
     @property
     def note(self) -> str | None:
         """For a boundary fit, which limit it reached and what that implies."""
-        return self._limit.note if self._limit else None
+        return self._distribution.limit(self.estimates) if self.status == BOUNDARY else None
 
     @property
     def aicc(self) -> float:
@@ -104,12 +104,7 @@ class Margin:
         return np.clip(middle, 0.5 / self.n, 1 - 0.5 / self.n)
 
     def _inside(self, u: Floats) -> Floats:
-        # A fit that ends at a record puts it at 0 or 1, where one point would rule a copula's
-        # likelihood. It gets the probability of its rank instead.
-        ends_at = self._limit.ends_at if self._limit else None
-        lowest = 0.5 / self.n if ends_at == "lowest" else SMALLEST_UNIFORM
-        highest = 1 - (0.5 / self.n if ends_at == "highest" else SMALLEST_UNIFORM)
-        return np.clip(u, lowest, highest)
+        return np.clip(u, *uniform_range(self._distribution.ends_at_record(self.estimates), self.n))
 
     def _evaluate(self, method: Callable[[Floats, Floats], Floats], points: ArrayLike) -> Floats:
         points = as_floats(points)
@@ -120,10 +115,6 @@ class Margin:
         if not self.usable:
             raise ValueError(f"The {self.family} margin was not fitted: {self.status}")
         return margin_family(self.family)
-
-    @property
-    def _limit(self) -> Limit | None:
-        return self._distribution.limit(self.estimates) if self.status == BOUNDARY else None
 
     @cached_property
     def _below_zero(self) -> float:
@@ -136,3 +127,10 @@ class Margin:
         continuous = self.values[self.values != 0] if self.zero_share else self.values
         probabilities = self._evaluate(self._distribution.cdf, continuous)
         return criteria.chen_balakrishnan(self._inside(probabilities))
+
+
+def uniform_range(ends_at_record: Integers, n: int) -> tuple[Floats, Floats]:
+    """A fit that ends at a record puts it at 0 or 1, where one point would rule a copula's
+    likelihood. It gets the probability of its rank instead."""
+    lowest = np.where(ends_at_record < 0, 0.5 / n, SMALLEST_UNIFORM)
+    return lowest, 1 - np.where(ends_at_record > 0, 0.5 / n, SMALLEST_UNIFORM)

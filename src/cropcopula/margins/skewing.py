@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cropcopula.arrays import Floats
-from cropcopula.margins.family import Limit
+from cropcopula.arrays import Floats, Integers
 from cropcopula.margins.tabulated import Tabulated
 
 HALF_SHAPE = 1e12
@@ -31,12 +30,16 @@ def half_limit(values: Floats, sign: int, scale: Floats, margin: float) -> Float
     return np.column_stack([location, scale, np.full(len(values), sign * HALF_SHAPE)])
 
 
-def half_note(shape: float, half: str) -> Limit | None:
-    if shape >= HALF_SHAPE:
-        return Limit(f"{half} limit: no chance of a value below the lowest on record", "lowest")
-    if shape <= -HALF_SHAPE:
-        return Limit(f"{half} limit: no chance of a value above the highest on record", "highest")
-    return None
+def half_note(shape: float, half: str) -> str | None:
+    if abs(shape) < HALF_SHAPE:
+        return None
+    beyond = "below the lowest" if shape > 0 else "above the highest"
+    return f"{half} limit: no chance of a value {beyond} on record"
+
+
+def half_end(shape: Floats) -> Integers:
+    """-1 for a limit that starts at the lowest value, 1 for one that stops at the highest."""
+    return (shape <= -HALF_SHAPE).astype(int) - (shape >= HALF_SHAPE)
 
 
 def skewed_table(

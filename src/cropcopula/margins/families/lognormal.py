@@ -12,6 +12,7 @@ OF_LOGS = Normal()
 class Lognormal(MarginFamily):
     parameter_names = ("log_mean", "log_sd")
     positive = True
+    is_normal_on_a_scale = True
 
     def fit(self, values: Floats) -> Floats:
         return OF_LOGS.fit(np.log(values))

@@ -15,6 +15,7 @@ def normal_logpdf(z: Floats) -> Floats:
 
 class Normal(MarginFamily):
     parameter_names = ("mean", "sd")
+    is_normal_on_a_scale = True
 
     def fit(self, values: Floats) -> Floats:
         return np.column_stack([values.mean(axis=1), values.std(axis=1)])

@@ -5,8 +5,8 @@ from scipy.special import expit, log_expit, log_ndtr, logit, ndtri_exp
 
 from cropcopula.arrays import Floats
 from cropcopula.margins.families.normal import normal_logpdf
-from cropcopula.margins.family import Limit, MarginFamily, columns
-from cropcopula.margins.location_scale import Start, Terms, climb, in_units, standardised
+from cropcopula.margins.family import MarginFamily, columns
+from cropcopula.margins.location_scale import Newton, Start, Terms, climb, in_units, standardised
 
 LOWEST_SHAPE = 0.01
 LOGISTIC_SHAPE = 1e4
@@ -20,9 +20,9 @@ GAPS_CLIMBED = 3
 class OddLogLogisticNormal(MarginFamily):
     parameter_names = ("location", "scale", "shape")
 
-    def fit(self, values: Floats) -> Floats:
+    def fit(self, values: Floats, newton: Newton | None = None) -> Floats:
         standard, mean, sd = standardised(values)
-        found = climb(_terms, _starts(np.sort(standard, axis=1)), standard)
+        found = climb(_terms, _starts(np.sort(standard, axis=1)), standard, newton)
         shape = np.exp(found[:, 2])
         for bound in (LOWEST_SHAPE, LOGISTIC_SHAPE):
             shape[np.isclose(shape, bound, rtol=1e-9, atol=0)] = bound
@@ -42,11 +42,11 @@ class OddLogLogisticNormal(MarginFamily):
         odds = logit(u) / shape
         return location + scale * np.copysign(ndtri_exp(log_expit(-np.abs(odds))), odds)
 
-    def limit(self, parameters: Floats) -> Limit | None:
+    def limit(self, parameters: Floats) -> str | None:
         if parameters[2] >= LOGISTIC_SHAPE:
-            return Limit("logistic limit: only the ratio of scale to shape is determined")
+            return "logistic limit: only the ratio of scale to shape is determined"
         if parameters[2] <= LOWEST_SHAPE:
-            return Limit("lowest shape (0.01): two humps, with little chance of a value between")
+            return "lowest shape (0.01): two humps, with little chance of a value between"
         return None
 
 
@@ -96,9 +96,11 @@ def _likeliest_gaps(ordered: Floats) -> Floats:
     centres = np.take_along_axis(ordered[:, 1:] + ordered[:, :-1], screened, axis=1) / 2
     logliks = np.empty(centres.shape)
     for gap, centre in enumerate(centres.T):
-        squares = (ordered - centre[:, None]) ** 2
-        c = 1.4 / (1 + centre[:, None] ** 2)
-        odds = c * squares
-        logliks[:, gap] = (0.5 * np.log(c * odds) - odds - 2 * np.log1p(np.exp(-odds))).sum(axis=1)
+        c = (1.4 / (1 + centre[:, None] ** 2)).astype(np.float32)
+        # Single precision is enough for a ranking, and several times as fast.
+        odds = c * (ordered - centre[:, None]).astype(np.float32) ** 2
+        logliks[:, gap] = (0.5 * np.log(c * odds) - odds - 2 * np.log(1 + np.exp(-odds))).sum(
+            axis=1
+        )
     best = np.argsort(-logliks, axis=1, kind="stable")[:, :GAPS_CLIMBED]
     return np.take_along_axis(centres, best, axis=1)

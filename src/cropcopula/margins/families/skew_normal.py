@@ -5,11 +5,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import log_ndtr, ndtr, owens_t
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, Integers
 from cropcopula.margins import skewing
 from cropcopula.margins.families.normal import normal_logpdf
-from cropcopula.margins.family import Limit, MarginFamily, columns, row_by_row
+from cropcopula.margins.family import MarginFamily, columns, row_by_row
 from cropcopula.margins.location_scale import (
+    Newton,
     Start,
     Terms,
     climb,
@@ -26,9 +27,9 @@ LARGEST_START_SKEWNESS = 0.85
 class SkewNormal(MarginFamily):
     parameter_names = ("location", "scale", "shape")
 
-    def fit(self, values: Floats) -> Floats:
+    def fit(self, values: Floats, newton: Newton | None = None) -> Floats:
         standard, mean, sd = standardised(values)
-        found = climb(_terms, _starts(standard), standard)
+        found = climb(_terms, _starts(standard), standard, newton)
         normal = np.column_stack([mean, sd, np.zeros(len(values))])
         interior = in_units(found, mean, sd, np.sinh(found[:, 2]))
         candidates = [normal, _half_normal(values, 1), _half_normal(values, -1), interior]
@@ -46,7 +47,10 @@ class SkewNormal(MarginFamily):
     def ppf(self, parameters: Floats, u: Floats) -> Floats:
         return row_by_row(lambda row, u: row[0] + row[1] * _table(row[2]).ppf(u), parameters, u)
 
-    def limit(self, parameters: Floats) -> Limit | None:
+    def ends_at_record(self, parameters: Floats) -> Integers:
+        return skewing.half_end(parameters[..., 2])
+
+    def limit(self, parameters: Floats) -> str | None:
         return skewing.half_note(parameters[2], "half-normal")
 
 

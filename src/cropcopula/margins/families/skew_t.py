@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import poch, stdtr
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, Integers
 from cropcopula.margins import skewing
 from cropcopula.margins.families.skew_normal import SkewNormal
-from cropcopula.margins.family import Limit, MarginFamily, columns, row_by_row
+from cropcopula.margins.family import MarginFamily, columns, row_by_row
 from cropcopula.margins.location_scale import (
     Start,
     Terms,
@@ -61,14 +61,17 @@ class SkewT(MarginFamily):
     def ppf(self, parameters: Floats, u: Floats) -> Floats:
         return row_by_row(lambda p, u: p[0] + p[1] * _table(*p[2:]).ppf(u), parameters, u)
 
-    def limit(self, parameters: Floats) -> Limit | None:
+    def ends_at_record(self, parameters: Floats) -> Integers:
+        return skewing.half_end(parameters[..., 2])
+
+    def limit(self, parameters: Floats) -> str | None:
         shape, df = parameters[2:]
         if half := skewing.half_note(shape, "half-normal" if df >= NORMAL_DF else "half-t"):
             return half
         if df >= NORMAL_DF:
-            return Limit("skew-normal limit: the tails are no heavier than a skew-normal's")
+            return "skew-normal limit: the tails are no heavier than a skew-normal's"
         if df <= LOWEST_DF:
-            return Limit("lowest degrees of freedom (2): the variance is infinite")
+            return "lowest degrees of freedom (2): the variance is infinite"
         return None
 
 

@@ -1,0 +1,203 @@
+"""The climbs of a skew-normal or OLLN fit, compiled for the bootstrap's thousands of refits.
+
+The starts, the steps and the tolerances are those of `margins`, whose jobs do without Numba. A test
+holds the two to the same maxima.
+"""
+
+from functools import partial
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from scipy.special import erfcx
+
+from cropcopula.arrays import Floats
+from cropcopula.gof.compiled import compiled, exp, inlined, log, polynomial
+from cropcopula.margins.families.normal import LOG_ROOT_TWO_PI
+from cropcopula.margins.families.olln import OddLogLogisticNormal
+from cropcopula.margins.families.skew_normal import SkewNormal
+from cropcopula.margins.family import MarginFamily
+from cropcopula.margins.newton import LONGEST_STEP, MOST_STEPS, SMALLEST_FRACTION, SMALLEST_GAIN
+
+_PIVOT = 5.0
+_JACOBI_SWEEPS = 6
+
+
+def _mills_ratio_times_one_more(t: Floats) -> Floats:
+    distance = _PIVOT * (1 + t) / (1 - t)
+    return (1 + distance) * np.sqrt(np.pi / 2) * erfcx(distance / np.sqrt(2))
+
+
+_MILLS = tuple(Chebyshev.interpolate(_mills_ratio_times_one_more, 20).convert(kind=Polynomial).coef)
+
+
+def fit_rows(family: MarginFamily, values: Floats) -> Floats:
+    """`family.fit`, by the compiled climbs where it has them."""
+    if isinstance(family, SkewNormal | OddLogLogisticNormal):
+        return family.fit(values, partial(_maximise, isinstance(family, SkewNormal)))
+    return family.fit(values)
+
+
+def _maximise(
+    is_skew_normal: bool, start: Floats, data: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    points, heights = np.clip(start, lower, upper), np.empty(len(start))
+    _climb(is_skew_normal, points, data, lower, upper, heights, np.empty((9, 3)))
+    return points, heights
+
+
+@inlined
+def _normal(distance: float) -> tuple[float, float, float]:
+    """The log-density, the density, and the tail's probability over the density."""
+    log_density, inverse = (
+        -0.5 * distance**2 - LOG_ROOT_TWO_PI,
+        1 / ((distance + _PIVOT) * (1 + distance)),
+    )
+    t = (distance - _PIVOT) * (1 + distance) * inverse
+    mills = polynomial(_MILLS, t) * (distance + _PIVOT) * inverse
+    return log_density, exp(max(log_density, -300.0)), mills
+
+
+@inlined
+def _skew_normal_terms(z: float, shape: float, stretch: float) -> tuple[float, ...]:
+    w, w_s = shape * z, stretch * z
+    log_density, density, mills = _normal(abs(w))
+    share = mills if w < 0 else 1 - mills * density
+    ratio = (1.0 if w < 0 else density) / share
+    bend = -ratio * (w + ratio)
+    value = log(2 * share) + (log_density if w < 0 else 0.0) - 0.5 * z * z - LOG_ROOT_TWO_PI
+    in_shape = ratio * w_s, stretch * (ratio + bend * w), bend * w_s**2 + ratio * w
+    return value, shape * ratio - z, shape**2 * bend - 1, *in_shape
+
+
+@inlined
+def _olln_terms(z: float, shape: float, log_shape: float) -> tuple[float, ...]:
+    sign, distance = (1.0 if z > 0 else -1.0), abs(z)
+    log_density, density, mills = _normal(distance)
+    body = 1 - mills * density
+    outer, inner = 1 / mills, density / body
+    odds, odds_z = shape * (log(body * outer) - log_density), shape * (inner + outer)
+    growth = outer - inner - distance
+    growth_z = outer * (outer - distance) + inner * (inner + distance) - 1
+    against = exp(max(-odds, -300.0))
+    share = 1 / (1 + against)
+    pull, bend = (against - 1) * share, -2 * against * share**2
+    value = log_shape - odds - log(body * mills * (1 + against) ** 2)
+    in_shape = 1 + pull * odds, sign * odds_z * (pull + bend * odds), odds * (pull + bend * odds)
+    in_z = sign * (growth + pull * odds_z), growth_z + odds_z * (bend * odds_z + pull * growth)
+    return value, *in_z, *in_shape
+
+
+@compiled
+def _loglik(
+    is_skew_normal: bool, point: Floats, values: Floats, gradient: Floats, hessian: Floats
+) -> float:
+    n, location, precision, shape = len(values), point[0], exp(-point[1]), point[2]
+    grown, shrunk = exp(shape), exp(-shape)
+    total = slope = moment = bend = bend_z = bend_zz = s = zs = zs_z = ss = 0.0
+    for at in range(n):
+        z = (values[at] - location) * precision
+        if is_skew_normal:
+            g = _skew_normal_terms(z, (grown - shrunk) / 2, (grown + shrunk) / 2)
+        else:
+            g = _olln_terms(z, grown, shape)
+        total, slope, moment = total + g[0], slope + g[1], moment + g[1] * z
+        bend, bend_z, bend_zz = bend + g[2], bend_z + g[2] * z, bend_zz + g[2] * z * z
+        s, zs, zs_z, ss = s + g[3], zs + g[4], zs_z + g[4] * z, ss + g[5]
+    gradient[0], gradient[1], gradient[2] = -precision * slope, -moment - n, s
+    hessian[0, 0], hessian[1, 1], hessian[2, 2] = precision**2 * bend, bend_zz + moment, ss
+    hessian[0, 1] = hessian[1, 0] = precision * (bend_z + slope)
+    hessian[0, 2] = hessian[2, 0] = -precision * zs
+    hessian[1, 2] = hessian[2, 1] = -zs_z
+    return total - n * point[1]
+
+
+@compiled
+def _climb(
+    is_skew_normal: bool,
+    points: Floats,
+    data: Floats,
+    lower: Floats,
+    upper: Floats,
+    heights: Floats,
+    room: Floats,
+) -> None:
+    trial, gradient, step, hessian, axes = room[0], room[1], room[2], room[3:6], room[6:]
+    for row in range(len(points)):
+        point, low, high, values = points[row], lower[row], upper[row], data[row]
+        height, fraction, gain = -np.inf, 1.0, np.inf
+        for k in range(3):
+            step[k] = 0.0
+        for _ in range(MOST_STEPS + 1):
+            for k in range(3):
+                trial[k] = min(max(point[k] + fraction * step[k], low[k]), high[k])
+            reached = _loglik(is_skew_normal, trial, values, gradient, hessian)
+            if reached > height:
+                for k in range(3):
+                    point[k] = trial[k]
+                height, fraction = reached, min(3 * fraction, 1.0)
+                gain = _newton_step(point, low, high, gradient, hessian, axes, step)
+            else:
+                fraction /= 3
+            if not (gain > SMALLEST_GAIN and fraction > SMALLEST_FRACTION):
+                break
+        heights[row] = height
+
+
+@compiled
+def _newton_step(
+    point: Floats,
+    low: Floats,
+    high: Floats,
+    gradient: Floats,
+    hessian: Floats,
+    axes: Floats,
+    step: Floats,
+) -> float:
+    """Fill in `step`, and give the gain that it promises."""
+    for k in range(3):
+        held = (point[k] <= low[k] and gradient[k] <= 0) or (
+            point[k] >= high[k] and gradient[k] >= 0
+        )
+        gradient[k], step[k] = 0.0 if held else gradient[k], 0.0
+        for other in range(3 if held else 0):
+            hessian[k, other] = hessian[other, k] = -1.0 if other == k else 0.0
+    _diagonalise(hessian, axes)
+    for axis in range(3):
+        along = (
+            axes[0, axis] * gradient[0] + axes[1, axis] * gradient[1] + axes[2, axis] * gradient[2]
+        )
+        along /= max(abs(hessian[axis, axis]), 1e-10)
+        for k in range(3):
+            step[k] += axes[k, axis] * along
+    gain, excess = 0.0, 1.0
+    for k in range(3):
+        space = high[k] - point[k] if step[k] > 0 else point[k] - low[k]
+        step[k] = step[k] if space > 0 else 0.0
+        gain += 0.5 * step[k] * gradient[k]
+        excess = max(excess, abs(step[k]) / min(space * (1 + 1e-9) + 1e-15, LONGEST_STEP))
+    for k in range(3):
+        step[k] /= excess
+    return gain
+
+
+@compiled
+def _diagonalise(matrix: Floats, axes: Floats) -> None:
+    """Jacobi's rotations leave the eigenvalues on the diagonal, and their vectors in `axes`."""
+    for k in range(9):
+        axes[k // 3, k % 3] = k % 4 == 0
+    for turn in range(3 * _JACOBI_SWEEPS):
+        p, q, r = turn % 3, (turn + 1) % 3, (turn + 2) % 3
+        off, half_gap = matrix[p, q], (matrix[q, q] - matrix[p, p]) / 2
+        if off**2 <= 1e-12 * abs(matrix[p, p] * matrix[q, q]):
+            continue
+        root = np.sqrt(half_gap**2 + off**2)
+        tangent = off / (half_gap + (root if half_gap >= 0 else -root))
+        cosine = 1 / np.sqrt(1 + tangent**2)
+        sine, with_p, with_q = tangent * cosine, matrix[r, p], matrix[r, q]
+        matrix[p, p], matrix[q, q] = matrix[p, p] - tangent * off, matrix[q, q] + tangent * off
+        matrix[p, q] = matrix[q, p] = 0.0
+        matrix[r, p] = matrix[p, r] = cosine * with_p - sine * with_q
+        matrix[r, q] = matrix[q, r] = sine * with_p + cosine * with_q
+        for k in range(3):
+            first, second = axes[k, p], axes[k, q]
+            axes[k, p], axes[k, q] = cosine * first - sine * second, sine * first + cosine * second
