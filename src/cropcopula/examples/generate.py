@@ -4,11 +4,17 @@ from pathlib import Path
 
 from cropcopula.artifacts.files import written_whole
 from cropcopula.examples.index import index_files
+from cropcopula.examples.monsoon import monsoon_files
 from cropcopula.examples.revenue import revenue_files
 from cropcopula.examples.tails import tails_files
 
 SEED = 2019
-STUDIES = {"revenue": revenue_files, "index": index_files, "tails": tails_files}
+STUDIES = {
+    "revenue": revenue_files,
+    "index": index_files,
+    "tails": tails_files,
+    "monsoon": monsoon_files,
+}
 
 
 def write_examples(folder: Path, seed: int = SEED) -> list[Path]:

@@ -90,7 +90,20 @@ def series_findings(
     lacking = steps.groupby(values["region"]).diff(-1).abs().fillna(1).astype(int) - 1
     gaps = values[["region", "period"]].assign(count=lacking)[lacking > 0]
     yield from by_region("gaps", gaps, "values are missing after")
-    yield from by_region("incomplete_seasons", built.incomplete, "a month or day is missing in")
+    ends = (
+        values.groupby("region")["period"].agg(["min", "max"]).reindex(built.incomplete["region"])
+    )
+    # A record may well begin or end in the middle of a season.
+    is_cut = (
+        built.incomplete["period"].to_numpy()[:, None] == ends.to_numpy() + np.array([-1, 1])
+    ).any(axis=1)
+    yield from by_region(
+        "incomplete_seasons", built.incomplete[~is_cut], "a month or day is missing in"
+    )
+    for cut in by_region(
+        "incomplete_seasons", built.incomplete[is_cut], "the record has only part of"
+    ):
+        yield cut._replace(severity="count")
     yield from by_region("no_onset", built.without_onset, "the last date of `onset` served in")
     for region, filled in built.filled.groupby("region", sort=False):
         by_source = filled["source"].value_counts()
