@@ -30,6 +30,8 @@ from cropcopula.sheets.numbers import is_number
 LEAST_OF_USUAL_COVER = 0.5
 # Single precision leaves 2.5 mm or 30 °C a hair off, on either side of a threshold.
 DECIMALS = 4
+# In minutes: that of its ensemble.
+LONGEST_ERA5_STEP = 180
 
 
 class GridFile(NamedTuple):
@@ -68,6 +70,10 @@ def read_grid(spec: DataFile, data_dir: Path, places: Places, key: str) -> GridR
     described = f"{name} (NetCDF grid): {first.title}"
     if unit.name == "mm" or spec.accumulation:
         kind = spec.accumulation or accumulation_of(values, steps, step, first.is_ecmwf, name)
+        if kind == "step_ending" and first.is_ecmwf and step > LONGEST_ERA5_STEP:
+            raise InputError(
+                f"{name} has only some of ERA5's hours, and so only part of the rain. Download all."
+            )
         values, steps = of_each_step(values, steps, step, kind)
         described += "" if kind == "none" else f", accumulation: {kind}"
     # ERA5's monthly means give the rain of the month's mean day.

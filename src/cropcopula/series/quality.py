@@ -93,13 +93,17 @@ def series_findings(
     ends = (
         values.groupby("region")["period"].agg(["min", "max"]).reindex(built.incomplete["region"])
     )
+    has_days = built.files.values.resolution not in ("annual", "monthly") and not series.min_days
+    lacks = (
+        "more days are missing than `max_missing` allows in"
+        if has_days
+        else "a month or day is missing in"
+    )
     # A record may well begin or end in the middle of a season.
     is_cut = (
         built.incomplete["period"].to_numpy()[:, None] == ends.to_numpy() + np.array([-1, 1])
     ).any(axis=1)
-    yield from by_region(
-        "incomplete_seasons", built.incomplete[~is_cut], "a month or day is missing in"
-    )
+    yield from by_region("incomplete_seasons", built.incomplete[~is_cut], lacks)
     for cut in by_region(
         "incomplete_seasons", built.incomplete[is_cut], "the record has only part of"
     ):
