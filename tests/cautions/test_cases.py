@@ -110,3 +110,12 @@ def test_accepting_one_check_leaves_the_others_and_a_wrong_name_is_refused():
     assert cautions.query("severity == 'blocker'")["check"].tolist() == ["no_trend"]
     with pytest.raises(InputError, match="no_trend"):
         study_of_case("default_no_trend", accept=["no_trends"])
+
+
+def test_tenths_of_a_millimetre_are_not_read_as_millimetres():
+    try:
+        tables = run_case("ghcn_tenths")
+    except InputError as refusal:
+        assert "file_unit" in str(refusal)
+    else:
+        assert 70 < tables["observations"]["value"].mean() < 110

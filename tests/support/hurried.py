@@ -1,5 +1,6 @@
 """The slips of a hurried user, each made in a study whose truth is known."""
 
+import numpy as np
 import pandas as pd
 
 from tests.support.truths import (
@@ -66,6 +67,30 @@ def ends_early(study):
     )
 
 
+def one_region_in_tonnes(study):
+    rows = study.files["yield.csv"]
+    first = rows["region"] == "R000"
+    study.files["yield.csv"] = pd.concat(
+        [
+            rows.assign(value=rows["value"].mask(first, rows["value"] / 1000)),
+            rows[first].assign(region="twin"),
+        ]
+    )
+
+
+def rises_and_falls(study):
+    rows = study.files["yield.csv"]
+    rows["value"] *= (
+        1.4 - 1.6 * ((rows["time"] - rows["time"].mean()) / rows["time"].nunique() * 1.4) ** 2
+    )
+
+
+def as_logarithms(study):
+    study.files["price.csv"]["value"] = np.log(study.files["price.csv"]["value"] / 100)
+    series("price", margins=None)(study)
+    study.contract["price_risk"] = "change"
+
+
 def inflation(study):
     rows = study.files["price.csv"]
     rows["value"] *= 1.06 ** (rows["time"] - rows["time"].max())
@@ -130,6 +155,14 @@ SLIPS = {
         values("yield.csv", lambda v: 0, "2015", "2015"),
         "zero_yields",
     ),
+    "one region in t/ha": (linear_yields, one_region_in_tonnes, "region_in_other_unit"),
+    "no trend on yields that rise and fall": (
+        lambda world: yields(world, growth=1),
+        rises_and_falls,
+        "bent_trend",
+    ),
+    "a price change as a logarithm": (revenue, as_logarithms, "price_change_off_one"),
+    "triggers 60% too high": (season_rain, triggers_times(1.6), "pays_most_times"),
     "nominal prices": (revenue, inflation, "no_trend"),
     "a missing price written as 0": (
         revenue,

@@ -55,6 +55,14 @@ class Evidence:
     def restated(self, series: str) -> dict[str | None, History]:
         return self._restated.get(series, {})
 
+    def constant(self, series: str) -> dict[str | None, History]:
+        """The regions in which the series never varies, such as a count that is always 0."""
+        inventory = self["inventory"]
+        is_long = inventory["n"] >= self.study.min_observations
+        rows = inventory[(inventory["series"] == series) & (inventory["status"] != OK) & is_long]
+        left = _by_series(self["observations"].merge(rows[["series", "region"]])).get(series, {})
+        return {region: h for region, h in left.items() if h.values.min() == h.values.max()}
+
     def unit(self, series: str) -> str | None:
         inventory = self["inventory"]
         return next(iter(inventory["unit"][inventory["series"] == series].dropna()), None)

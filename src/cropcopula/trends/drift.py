@@ -30,9 +30,11 @@ class Drift:
     alone: dict[Region, float]
 
     def regions(self, level: float) -> list[Region]:
-        """All, if they drift together. Else those that do alone, by Benjamini and Hochberg."""
-        if two_sided(self.together) < level:
-            return list(self.alone)
+        """All, if they drift together. Else those that do alone."""
+        return list(self.alone) if two_sided(self.together) < level else self.regions_alone(level)
+
+    def regions_alone(self, level: float) -> list[Region]:
+        """By Benjamini and Hochberg's correction, at half the level."""
         ranked = sorted(self.alone, key=lambda region: -abs(self.alone[region]))
         bars = level / 2 * np.arange(1, len(ranked) + 1) / len(ranked)
         passed = np.flatnonzero(two_sided(np.array([self.alone[r] for r in ranked])) < bars)

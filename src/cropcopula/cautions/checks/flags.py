@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from cropcopula.cautions.check import Check, Finding, check, with_series
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION, NOTE
 from cropcopula.check_registry import CHECKS
+from cropcopula.trends.panel import region_id
 from cropcopula.words import counted, listing
 
+MOST_OUTLIERS = 3
 MEND_OR_MARK = "Mend the file, or list the value under `series.{series}.missing`."
 
 
@@ -128,16 +131,32 @@ filled_days = flagged(
 )
 
 
-@check("Data to look at", CAUTION, "data_quality")
+@check("Data to look at", CAUTION, "data_quality", "observations")
 def suspect_data(evidence: Evidence) -> Iterator[Finding]:
     """Every flag that has no check of its own."""
     quality = evidence["data_quality"]
-    rows = quality[(quality["severity"] == "flag") & ~quality["check"].isin(list(CHECKS))]
-    kinds = listing((name.replace("_", " ") for name in rows["check"]), most=6)
-    yield Finding(
-        f"The data checks raised {counted(len(rows), 'flag')}: {kinds}. Nothing was repaired.",
-        "Look at each case. Mend the file, or list a value that is none under `missing`.",
-        rows,
-        _details(rows),
-        NOTE if rows["check"].eq("gaps").all() else CAUTION,
-    )
+    flags = quality[(quality["severity"] == "flag") & ~quality["check"].isin(list(CHECKS))]
+    cases = zip(flags["check"], flags["series"], flags["region"], strict=True)
+    everyday = np.array([_is_everyday(*case, evidence) for case in cases], dtype=bool)
+    for severity, rows in ((CAUTION, flags[~everyday]), (NOTE, flags[everyday])):
+        kinds = listing((name.replace("_", " ") for name in rows["check"]), most=6)
+        yield Finding(
+            f"The data checks raised {counted(len(rows), 'flag')}: {kinds}. Nothing was repaired.",
+            "Look at each case. Mend the file, or list a value that is none under `missing`.",
+            rows,
+            _details(rows),
+            severity,
+        )
+
+
+def _is_everyday(name: str, series: str, region: object, evidence: Evidence) -> bool:
+    """Most records have a gap, and a drought or a flood is an outlier, but seldom a lone one."""
+    history = evidence.observed(series).get(region_id(region)) if name == "outliers" else None
+    if history is None:
+        return name == "gaps"
+    values = np.sort(history.values)
+    median, apart = np.median(values), min(MOST_OUTLIERS, len(values) // 10)
+    if series in evidence.roles:
+        return values[0] > median / 4 and values[-1] < 1.6 * values[-1 - apart]
+    above, below = values[::-1] - median, median - values
+    return above[0] < 4 * above[apart] and below[0] < 4 * below[apart]

@@ -16,7 +16,7 @@ from cropcopula.trends.trend import DEGREES
 from cropcopula.tuned import BLOCKING_LEVEL, WARNING_LEVEL
 from cropcopula.words import listing, p_is
 
-NEAR_ONE = 1.05
+NEAR_ONE = 0.05
 # Below this, knowing the last price takes less than a tenth off the spread of the next.
 WANDERING = 0.45
 
@@ -36,9 +36,8 @@ def price_change_off_one(evidence: Evidence) -> Iterator[Finding]:
         means = [float(np.median([values.mean() for values in each])) for each in records]
         errors = [np.median([_relative_error(values) for values in each]) for each in records]
         mean, spare = prod(means), np.median([len(values) for values in records[0]]) - 1
-        distance = abs(np.log(mean)) if mean > 0 else np.inf
-        p = 2 * stdtr(spare, -distance / np.linalg.norm(errors))
-        if distance > np.log(NEAR_ONE) and p < 2 * WARNING_LEVEL:
+        p = 2 * stdtr(spare, -abs(mean - 1) / (max(abs(mean), 1) * np.linalg.norm(errors)))
+        if abs(mean - 1) > NEAR_ONE and p < 2 * WARNING_LEVEL:
             yield Finding(
                 f"“{contract}” takes {listing(f'“{name}”' for name in prices)} for a price change, "
                 f"which is expected to be 1, but it averages {mean:,.3g}.",
@@ -51,7 +50,7 @@ def price_change_off_one(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _relative_error(values: Floats) -> float:
-    return float(values.std(ddof=1) / abs(values.mean() or 1) / np.sqrt(len(values)))
+    return float(values.std(ddof=1) / max(abs(values.mean()), 1) / np.sqrt(len(values)))
 
 
 @check("A price that wanders", BLOCKER, "detrended", "trends")

@@ -11,7 +11,7 @@ from cropcopula.rating.precision import allowed_error
 from cropcopula.rating.quoted import BASELINES, KEYS
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.tuned import MATERIAL_RATE
-from cropcopula.words import counted, cover_name, out_of, percent
+from cropcopula.words import counted, cover_name, listing, out_of, percent
 
 # A range is worth a word when its top is this many times its bottom, and the gap is material.
 WIDE_RATIO = 2.0
@@ -25,6 +25,19 @@ def no_rate(evidence: Evidence) -> Iterator[Finding]:
         "Mend that reason, or name the regions wanted in `regions`.",
         rows,
         rows["contract"] + ": " + rows["status"],
+    )
+
+
+@check("A rate of zero", CAUTION, "premiums")
+def zero_rate(evidence: Evidence) -> Iterator[Finding]:
+    rows = evidence.rates[evidence.rates["pure_rate"] == 0]
+    covers = list(map(cover_name, rows["contract"], rows["coverage"]))
+    yield Finding(
+        f"The rate is zero for {listing(covers, 3)} in {evidence.places(rows)}: the model has no "
+        "loss that the record lacks, which does not show that none can come.",
+        "Keep `recommended` on, or list a fitted family in `margins`; or move the trigger.",
+        rows,
+        covers,
     )
 
 

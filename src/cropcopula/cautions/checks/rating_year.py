@@ -6,6 +6,8 @@ from cropcopula.cautions.check import Finding, check, region_cases
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION
 from cropcopula.config.series import NEXT
+from cropcopula.trends.automatic import rating_year_of
+from cropcopula.trends.panel import histories
 from cropcopula.trends.trend import fit_trend
 
 # A region's level may be this far behind before it is mentioned, and before it blocks.
@@ -50,33 +52,31 @@ def different_years(evidence: Evidence) -> Iterator[Finding]:
             )
 
 
-@check("A rating year far from the record", BLOCKER, "trends", "observations")
+@check("A rating year far from the record", BLOCKER, "observations")
 def far_rating_year(evidence: Evidence) -> Iterator[Finding]:
     study = evidence.study
-    for name in study.series if study.rating_year is not None else ():
-        trends = evidence.trends(name)
-        ends = {region: int(evidence.observed(name)[region].years[-1]) for region in trends}
-        if not ends:
+    if study.rating_year is None:
+        return
+    year = rating_year_of(study.rating_year, histories(evidence["observations"]).values()) or 0
+    for name, series in study.series.items():
+        ends = {r: int(history.times[-1][:4]) for r, history in evidence.observed(name).items()}
+        far = {region: end for region, end in ends.items() if abs(year - end) > FAR_YEARS[CAUTION]}
+        if not far:
             continue
-        year = int(next(iter(trends.values())).rating_year)
-        far = {r: end for r, end in ends.items() if abs(year - end) > FAR_YEARS[CAUTION]}
         # A region that stops early is carried forward on purpose; a mistyped year is not.
         is_mistaken = (
-            study.rating_year != NEXT and abs(year - max(ends.values())) >= FAR_YEARS[BLOCKER]
+            study.rating_year != NEXT and abs(year - max(ends.values())) > FAR_YEARS[CAUTION]
         )
-        is_moved = any(trends[region].trend != "none" for region in far)
-        span = " to ".join(
-            map(str, sorted({min(far.values(), default=0), max(far.values(), default=0)}))
-        )
+        is_grave = is_mistaken and abs(year - max(ends.values())) >= FAR_YEARS[BLOCKER]
+        span = " to ".join(dict.fromkeys(map(str, (min(far.values()), max(far.values())))))
         yield Finding(
-            f"The rating year is {year}, and the record of “{name}” ends in {span}"
+            f"The rating year is {year:.0f}, and the record of “{name}” ends in {span}"
             f"{evidence.where(far, name)}. Its level then is not the one that the record ends on.",
-            "Add the missing years, or leave such regions out with `regions`; `rating_year` is "
-            "already the next."
-            if study.rating_year == NEXT
-            else "Write `rating_year: next`, or a year near the end of the record.",
+            "Write `rating_year: next`, or a year near the end of the record."
+            if is_mistaken
+            else "Add the years up to `rating_year`, or leave such regions out with `regions`.",
             region_cases(far, series=name),
             [f"{name}: ends in {end}" for end in far.values()],
-            BLOCKER if is_mistaken and is_moved else CAUTION,
+            BLOCKER if is_grave and series.trend != "none" else CAUTION,
             cured=study.model_copy(update={"rating_year": NEXT}) if is_mistaken else None,
         )

@@ -9,7 +9,7 @@ from cropcopula.cautions.tables import CAUTION, NOTE
 from cropcopula.status import FITTED
 from cropcopula.words import out_of, p_value
 
-SHORT = 40
+SHORT, TOO_SHORT = 40, 15
 
 
 @check("Left out", CAUTION, "trends")
@@ -38,7 +38,7 @@ def pairs_left_out(evidence: Evidence) -> Iterator[Finding]:
     )
 
 
-@check("Short series", NOTE, "trends")
+@check("Short series", CAUTION, "trends")
 def short_series(evidence: Evidence) -> Iterator[Finding]:
     table, noun = ("pairs", "pair") if "pairs" in evidence else ("trends", "series")
     used = evidence[table][evidence[table]["status"].isin(FITTED)]
@@ -50,6 +50,7 @@ def short_series(evidence: Evidence) -> Iterator[Finding]:
         "Widen `years` if the file has more, and add `uncertainty` to see how sure the rates are.",
         rows,
         rows["n"].map("{:.0f} observations".format),
+        CAUTION if rows["n"].min() < TOO_SHORT else NOTE,
     )
 
 

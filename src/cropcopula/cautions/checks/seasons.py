@@ -8,10 +8,12 @@ from cropcopula.cautions.check import Finding, check, one_case, with_series
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION
 from cropcopula.contracts.index import IndexContract
+from cropcopula.formats.units import parse_unit
 from cropcopula.names import fold
 from cropcopula.series.quantities import quantity
 
-RAIN_WORDS = re.compile(r"rain|precip|prcp|chuva|lluvia|pluie|pluvi|hujan|niederschlag")
+RAIN_WORDS = re.compile(r"(?<![a-z])(rain(?!fed)|precip|prcp|chuva|lluvia|pluie|pluvi|hujan)")
+DEPTH_WORDS = re.compile(r"(mm|in|inches)\b.*\b(month|mes|bulan|rain)")
 
 
 @check("Months that split a season", BLOCKER, "observations")
@@ -72,10 +74,14 @@ def mean_of_rain(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _is_rain_depth(name: str, evidence: Evidence) -> bool:
-    if unit := evidence.unit(name):
-        return quantity(unit) == "depth"
+    unit = fold(evidence.unit(name) or "")
+    if parse_unit(evidence.unit(name) or ""):
+        return quantity(evidence.unit(name)) == "depth"
+    if unit:
+        return bool(DEPTH_WORDS.match(unit))
     series = evidence.study.series[name]
-    return bool(RAIN_WORDS.search(fold(f"{name} {series.variable} {series.columns.value}")))
+    read = f"{name} {series.variable} {series.columns.value} {series.file}"
+    return bool(RAIN_WORDS.search(fold(read)))
 
 
 def _values_in_a_season(name: str, evidence: Evidence) -> float:

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from cropcopula.cautions.check import Finding, check, one_case
+import numpy as np
+
+from cropcopula.cautions.check import Finding, check, one_case, region_cases
+from cropcopula.cautions.checks.values import OTHER_UNIT
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION
 from cropcopula.formats.units import parse_unit
@@ -56,3 +59,20 @@ def not_a_yield(evidence: Evidence) -> Iterator[Finding]:
                 one_case(series=name),
                 [f"{name}: {evidence.unit(name)}"],
             )
+
+
+@check("A region in another unit", BLOCKER, "observations")
+def region_in_other_unit(evidence: Evidence) -> Iterator[Finding]:
+    """Its rate is right, as a share; its liability and its weight in a book are not."""
+    for name in evidence.roles:
+        levels = {r: float(np.median(h.values)) for r, h in evidence.observed(name).items()}
+        levels = {region: level for region, level in levels.items() if level > 0}
+        usual = sorted(levels.values())[len(levels) // 2] if levels else 1.0
+        odd = {r: at for r, at in levels.items() if max(at / usual, usual / at) > OTHER_UNIT}
+        yield Finding(
+            f"“{name}” is usually about {usual:,.4g}, but is {next(iter(odd.values()), 0):,.4g}"
+            f"{evidence.where(odd, name)}, as if in another unit, and so is the liability there.",
+            f"Bring the file to one `series.{name}.unit`, or leave the region out with `regions`.",
+            region_cases(odd, series=name),
+            [f"{name}: median {level:,.4g}" for level in odd.values()],
+        )

@@ -54,7 +54,7 @@ def no_trend(evidence: Evidence) -> Iterator[Finding]:
                 break
 
 
-@check("A straight trend on a series that bends", CAUTION, "detrended", "observations")
+@check("A straight trend on a series that bends", BLOCKER, "detrended", "observations")
 def bent_trend(evidence: Evidence) -> Iterator[Finding]:
     for name, series in evidence.study.series.items():
         if series.trend not in ("none", "linear", "robust"):
@@ -63,12 +63,18 @@ def bent_trend(evidence: Evidence) -> Iterator[Finding]:
         observed = {r: h for r, h in long if np.ptp(h.years) + 1 >= FEWEST_YEARS_TO_BEND}
         drift = slope_drift(observed)
         if shifts := _material(drift, BLOCKING_LEVEL, observed, "linear", "spline"):
+            # With no trend, a rise and fall is priced as risk, though no slope shows.
+            is_unmet = series.trend == "none" and not level_drift(observed).regions(BLOCKING_LEVEL)
+            if series.trend == "none" and not is_unmet:
+                continue
             yield Finding(
                 f"The last years of “{name}” lie off a straight line{evidence.where(shifts, name)},"
                 " so the level that is rated is not today's.",
                 f"Write `series.{name}.trend: auto`, or keep to the recent `years`.",
                 region_cases(shifts, series=name),
                 [f"{name}: {shift:+.1f} standard deviations off" for shift in shifts.values()],
+                BLOCKER if is_unmet and drift.regions(BLOCKING_LEVEL / 4) else CAUTION,
+                confirmed=is_unmet and "trend" in series.model_fields_set,
                 cured=with_series(evidence.study, name, trend="auto"),
             )
 
@@ -174,14 +180,13 @@ def _material(
     shifts = {}
     for region in drift.regions(level):
         years, values = observed[region].years, observed[region].values
-        one, two = (
-            fit_trend(kind, years, values, robust=False).at(years) for kind in (given, other)
-        )
+        one, two = (fit_trend(k, years, values, robust=False).at(years) for k in (given, other))
         shifts[region] = float((two[-1] - one[-1]) / ((values - two).std() + 1e-300))
     # Among many regions, a drift too small to matter can be plain, and noise then carries some.
-    if not shifts or np.median(np.abs(list(shifts.values()))) < MATERIAL_SHIFT:
-        return {}
-    return shifts
+    if shifts and np.median(np.abs(list(shifts.values()))) >= MATERIAL_SHIFT:
+        return shifts
+    alone = drift.regions_alone(level)
+    return {region: shifts[region] for region in alone if abs(shifts[region]) >= MATERIAL_SHIFT}
 
 
 def _drift_in_words(name: str, history: History) -> str:

@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from cropcopula.arrays import Floats
 from cropcopula.cautions.check import Finding, check, one_case, region_cases, with_series
 from cropcopula.cautions.evidence import Evidence
-from cropcopula.cautions.tables import BLOCKER, CAUTION
+from cropcopula.cautions.tables import BLOCKER, CAUTION, NOTE
 from cropcopula.contracts.index import IndexContract
 from cropcopula.contracts.index_terms import IndexTerms
 from cropcopula.contracts.schedule import TOTAL
@@ -17,7 +17,7 @@ from cropcopula.series.quantities import quantity
 
 # A short record often lacks the rare loss that a cover is for. These say when that is no excuse.
 LEAST_CHANCE, MOST_TIMES_BEYOND = 0.001, 4.0
-USUALLY = 0.6
+USUALLY, NEARLY_ALWAYS = 0.6, 0.85
 MANY_NEGATIVES = 0.2
 # Share of the variance that the calendar month explains.
 SEASONAL = 0.25
@@ -51,12 +51,13 @@ def _triggers(evidence: Evidence) -> Iterator[Trigger]:
             yield Trigger(name, key, terms, terms.series or "", ordered[0], ordered[-1], sign)
 
 
-@check("A trigger beyond the whole record", BLOCKER, "detrended")
+@check("A trigger beyond the whole record", BLOCKER, "detrended", "observations")
 def trigger_beyond_record(evidence: Evidence) -> Iterator[Finding]:
     for trigger in _triggers(evidence):
         if trigger.terms.quantiles:
             continue
-        records = {r: h.values for r, h in evidence.restated(trigger.series).items()}
+        restated = evidence.restated(trigger.series) | evidence.constant(trigger.series)
+        records = {region: history.values for region, history in restated.items()}
         beyond = {r: trigger.sign * (trigger.first - values) for r, values in records.items()}
         always = [region for region, gaps in beyond.items() if gaps.min() > 0]
         never = [region for region, gaps in beyond.items() if gaps.max() <= 0]
@@ -65,11 +66,12 @@ def trigger_beyond_record(evidence: Evidence) -> Iterator[Finding]:
         far = far if len(far) > len(records) / 2 else []
         full = [r for r in always if (trigger.sign * (trigger.last - records[r])).min() >= 0]
         certain = always if len(always) > len(records) / 2 else full
+        idle = CAUTION if len(never) > len(records) / 2 else NOTE
         for regions, severity, what in (
             (certain, BLOCKER, "every time on record would have paid"),
             (far, BLOCKER, "no time on record came near it"),
             ([r for r in always if r not in certain], CAUTION, "every time would have paid"),
-            ([r for r in never if r not in far], CAUTION, "no time on record would have paid"),
+            ([r for r in never if r not in far], idle, "no time on record would have paid"),
         ):
             if regions:
                 yield _beyond(trigger, {r: records[r] for r in regions}, severity, what, evidence)
@@ -78,6 +80,8 @@ def trigger_beyond_record(evidence: Evidence) -> Iterator[Finding]:
 def _is_out_of_reach(trigger: Trigger, values: Floats) -> bool:
     """By a prediction interval, on the scale that makes skewed rain about normal."""
     at = trigger.first
+    if np.ptp(values) == 0:
+        return True
     if values.min() >= 0:
         edge = values.min() if trigger.sign > 0 else values.max()
         if at <= 0 or max(edge / at, at / edge if edge else 0) > MOST_TIMES_BEYOND:
@@ -113,16 +117,18 @@ def _span(values: Floats) -> str:
     return f"{values.min():,.4g} to {values.max():,.4g}"
 
 
-@check("A cover that pays most of the time", CAUTION, "detrended")
+@check("A cover that pays most of the time", BLOCKER, "detrended")
 def pays_most_times(evidence: Evidence) -> Iterator[Finding]:
     for trigger in _triggers(evidence):
         shares = {}
         for region, history in evidence.restated(trigger.series).items():
             values = history.values
             at = np.quantile(values, trigger.first) if trigger.terms.quantiles else trigger.first
-            share = float(np.mean(trigger.sign * (at - values) > 0))
-            if share > USUALLY and (share < 1 or trigger.terms.quantiles):
-                shares[region] = share
+            shares[region] = float(np.mean(trigger.sign * (at - values) > 0))
+        is_grave = np.median([*shares.values()] or 0) >= NEARLY_ALWAYS
+        # A fixed trigger that every time passes is beyond the record, and is reported as that.
+        highest = np.inf if trigger.terms.quantiles else 1
+        shares = {region: share for region, share in shares.items() if USUALLY < share < highest}
         yield Finding(
             f"“{trigger.contract}” would have paid on “{trigger.series}” up to "
             f"{max(shares.values(), default=0):.0%} of the time"
@@ -130,6 +136,7 @@ def pays_most_times(evidence: Evidence) -> Iterator[Finding]:
             f"Check `{trigger.key}` and `peril` against the series' unit and season.",
             region_cases(shares, contract=trigger.contract, series=trigger.series),
             [f"pays {share:.0%} of the time" for share in shares.values()],
+            BLOCKER if is_grave else CAUTION,
         )
 
 
