@@ -34,13 +34,13 @@ def selected_rate(results, contract, region, coverage):
 
 
 def test_the_first_screen_has_the_blocker_before_the_rate_the_terms_and_a_picture(browser, priced):
-    card = browser.text(".card")
-    said = ("Tenfold slips", "Do not use", selected_rate(priced, "yield", "r1", 0.95), "below 95%")
+    card = browser.text(".answer")
+    said = ("Tenfold slips", "Do not use", selected_rate(priced, "yield", "r0", 0.95), "below 95%")
     places = [card.index(words) for words in (*said, "How sure")]
     assert places == sorted(places)
     assert browser.value("document.querySelector('.board').getBoundingClientRect().bottom") < 900
     browser.click("button[data-contract='area']")
-    assert browser.text(".card").startswith("Nothing blocks these rates.")
+    assert browser.text(".blockers, .card").startswith("Nothing blocks these rates.")
 
 
 def test_the_map_follows_the_choices_shows_figures_on_hover_and_opens_on_a_click(browser, priced):
@@ -97,7 +97,9 @@ def test_a_region_s_page_prints_alone_with_every_year(browser):
     printed, headings = browser.text(), browser.text("h1")
     browser.call("Emulation.setEmulatedMedia", media="")
     assert headings == "São João"
-    assert all(f"yield.csv row {row}" in printed for row in range(2, 32))
+    assert all(
+        str(year) in printed.partition("Every year's payout")[2] for year in range(1980, 2010)
+    )
     assert "Print the rate sheet" not in printed
 
 
@@ -121,3 +123,9 @@ def test_a_phone_needs_no_sideways_scrolling(browser, page):
     for place in ("study", "few", "many", "study/region/r1/kharif"):
         browser.act(f"location.hash = '{place}'")
         assert browser.value("document.documentElement.scrollWidth") <= 360
+        assert (
+            browser.value(
+                "[...document.querySelectorAll('h1')].filter(h => h.checkVisibility()).length"
+            )
+            == 1
+        )

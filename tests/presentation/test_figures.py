@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
@@ -13,6 +14,7 @@ from cropcopula.presentation.figures.captions import CAPTIONS
 from cropcopula.presentation.figures.drawing import Material
 from cropcopula.presentation.figures.index import read_index
 from cropcopula.presentation.figures.layout import lay_out
+from cropcopula.presentation.figures.saving import save
 from cropcopula.presentation.figures.study_figures import SIMULATED_STAMP, draw_study, drawings
 from cropcopula.presentation.figures.style import STYLE, colours_of, legend_above, name_rows, panels
 from cropcopula.presentation.report.sections import SECTIONS
@@ -131,9 +133,9 @@ def redrawn(folder, tables, monkeypatch, settings=""):
     """The figures that drawing `tables` into `folder` saves anew."""
     saved = []
     with monkeypatch.context() as patch:
-        save = study_figures._save
+        save = study_figures.save
         patch.setattr(
-            study_figures, "_save", lambda f, stem: saved.append(stem.name) or save(f, stem)
+            study_figures, "save", lambda f, stem: saved.append(stem.name) or save(f, stem)
         )
         draw_study(Material(results_of(folder, tables), 1, None), folder / "figures", settings)
     return saved
@@ -173,3 +175,28 @@ def test_long_labels_and_the_legend_stay_inside_the_figure():
     inked = np.asarray(canvas.buffer_rgba())[..., :3].min(axis=2) < 250
     assert not (inked[[0, -1]].any() or inked[:, [0, -1]].any())
     assert inked[:, :15].any()
+
+
+@rc_context(STYLE)
+@pytest.mark.parametrize("words", ["Cerzânia 12.5% − τ", "Ελλάδα"])
+def test_text_lies_where_matplotlib_itself_puts_it(tmp_path, words):
+    figure = Figure(figsize=(2, 2))
+    figure.text(0.5, 0.9, words, ha="center", weight="bold")
+    figure.text(0.5, 0.1, words, rotation=90)
+    save(figure, tmp_path / "ours")
+    figure.savefig(tmp_path / "theirs.png", backend="agg")
+    ours, theirs = (
+        np.argwhere(np.asarray(Image.open(tmp_path / f"{name}.png").convert("L")) < 128)
+        for name in ("ours", "theirs")
+    )
+    for measure in (np.min, np.max, np.mean):
+        assert measure(ours, axis=0) == pytest.approx(measure(theirs, axis=0), abs=3)
+
+
+def test_only_the_figures_of_a_blocked_contract_say_so(tmp_path, two_contracts):
+    blocker = pd.DataFrame({"severity": ["blocker"], "contract": "y", "region": "r0"})
+    material = Material(results_of(tmp_path, two_contracts | {"cautions": blocker}), 1, None)
+    stamped = [
+        d.subject for d in drawings(material) for t in texts_in(d) if "BLOCKED" in t.get_text()
+    ]
+    assert stamped == ["y "]

@@ -8,9 +8,12 @@ from pydantic import ValidationError
 from cropcopula.artifacts.files import sha256
 from cropcopula.artifacts.parquet import read_provenance
 from cropcopula.config.study import Study
+from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.errors import InputError, suggestion
 from cropcopula.manifest.listing import NAME, read_manifest
 from cropcopula.presentation.results import StudyResults
+
+NEEDED = ("observations", "trends", "detrended")
 
 
 def open_study(place: Path, name: str) -> tuple[StudyResults, str]:
@@ -38,6 +41,11 @@ def open_study(place: Path, name: str) -> tuple[StudyResults, str]:
             tables, settings, warning = list(listed), manifest.config["studies"][name], ""
         else:
             warning = f"These tables no longer match their {NAME}; `cropcopula verify` says where."
+    if lacking := [t for t in NEEDED if folder / name / f"{t}.parquet" not in tables]:
+        raise InputError(
+            f"{folder / name} lacks {lacking[0]}.parquet. Run the workflow to its end, or ask "
+            "for the whole results folder."
+        )
     try:
         study = Study.model_validate(settings or _recorded_settings(tables))
     except ValidationError as error:
@@ -46,7 +54,16 @@ def open_study(place: Path, name: str) -> tuple[StudyResults, str]:
             f"The settings stored with {folder / name} cannot be read: "
             f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}. Run the study again."
         ) from None
+    if not any(path.stem == "terms" for path in tables):
+        _drop_idle_price_caps(study)
     return StudyResults(name, study, tables), warning
+
+
+def _drop_idle_price_caps(study: Study) -> None:
+    """The first release recorded a cap for every revenue, but used only a harvest price's."""
+    for name, contract in study.contracts.items():
+        if isinstance(contract, RevenueTerms) and not contract.harvest_price:
+            study.contracts[name] = contract.model_copy(update={"price_cap": None})
 
 
 def _recorded_settings(tables: list[Path]) -> dict[str, Any]:

@@ -1,11 +1,10 @@
 """The text of a sheet's cells, shared by the Markdown, LaTeX and HTML tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cropcopula.artifacts.definition import SERIES_UNIT, Column
 from cropcopula.presentation.blockers import BLOCKED_BY
@@ -59,18 +58,25 @@ class PrintedSheet:
     notes: list[str]
     length: int
 
-    def rows(self, most: int) -> Iterator[tuple[str, ...]]:
-        return zip(*([c.texts[code] for code in c.codes[:most]] for c in self.columns), strict=True)
+    def rows(self, most: int, escape: Callable[[str], str] = str) -> Iterator[tuple[str, ...]]:
+        def shown(cells: Cells) -> list[str]:
+            codes = cells.codes[:most].tolist()
+            texts = {code: escape(cells.texts[code]) for code in set(codes)}
+            return [texts[code] for code in codes]
+
+        return zip(*map(shown, self.columns), strict=True)
 
 
-def print_sheet(sheet: Sheet, results: StudyResults) -> PrintedSheet:
-    """Empty columns are dropped, and text that is the same in every row moves to a note."""
+def print_sheet(sheet: Sheet, results: StudyResults, most: int | None = None) -> PrintedSheet:
+    """The first `most` rows. Empty columns are dropped, and a constant text moves to a note."""
     hidden = _redundant_columns(sheet)
-    every = [_cells(sheet, c, results) for c in sheet.columns if c.name not in hidden]
+    every = [_cells(sheet, c, results, most) for c in sheet.columns if c.name not in hidden]
     if "region_y" in hidden:
         every = [_renamed(cells, "region_x", "region") for cells in every]
     filled = [cells for cells in every if any(cells.texts)] or every
     constant = [c for c in filled if len(c.texts) == 1 and _can_be_a_note(c.column)]
+    if most and len(sheet.rows) > most:
+        constant = [c for c in constant if sheet.rows[c.column.name].nunique(dropna=False) == 1]
     if len(sheet.rows) < 2 or len(constant) == len(filled):
         constant = []
     notes = [SIMULATED_NOTICE] if results.simulated else []
@@ -123,36 +129,35 @@ def _can_be_a_note(column: Column) -> bool:
     return column.kind in ("text", "flag") and column.name not in (*REGION_COLUMNS, BLOCKED_BY.name)
 
 
-def _cells(sheet: Sheet, column: Column, results: StudyResults) -> Cells:
-    values = sheet.rows[column.name]
+def _cells(sheet: Sheet, column: Column, results: StudyResults, most: int | None) -> Cells:
+    values = sheet.cells(column.name, slice(most))
     as_text: Callable[[Any], str] = str
     if column.kind == "flag":
         as_text = {True: "yes", False: "" if column.name in MARKS else "no"}.__getitem__
     elif column.kind != "text":
-        as_text = column_format(column, values.to_numpy(dtype=float, na_value=np.nan))
+        as_text = column_format(column, np.array(values, dtype=float))
     elif column.name == "parameters" and sheet.name == "margins":
         as_text = parameters_in_words
     elif column.name in REGION_COLUMNS and not sheet.shows_ids:
-        values = values.map(results.labels).fillna(values)
+        values = [results.labels.get(region, region) for region in values]
+    distinct = sorted(set(values) - {None})
+    texts = {None: ""} if None in values else {}
+    texts |= {value: as_text(value) for value in distinct}
+    shown = [texts[value] for value in values]
+    in_order: Iterable[str] = texts.values()
     if column.name in sheet.intervals:
-        ends = sheet.rows[list(sheet.intervals[column.name])].itertuples(index=False)
-        texts = [_with_interval(as_text, v, *end) for v, end in zip(values, ends, strict=True)]
-        order = np.argsort(values.fillna(-np.inf).to_numpy(), kind="stable")
-        return _merged(column, [texts[row] for row in order], np.argsort(order))
-    codes, distinct = pd.factorize(values, sort=True)
-    blank = [""] if (codes < 0).any() else []
-    return _merged(column, blank + [as_text(v) for v in distinct.tolist()], codes + len(blank))
+        ends = (sheet.cells(end, slice(most)) for end in sheet.intervals[column.name])
+        shown = [_with_interval(as_text, *row) for row in zip(shown, *ends, strict=True)]
+        sizes = np.nan_to_num(np.array(values, dtype=float), nan=-np.inf)
+        in_order = (shown[row] for row in np.argsort(sizes, kind="stable").tolist())
+    # Values that print alike share one text.
+    codes = {text: code for code, text in enumerate(dict.fromkeys(in_order))}
+    return Cells(column, list(codes), np.array([codes[text] for text in shown], dtype=int))
 
 
-def _with_interval(as_text: Callable[[Any], str], value: float, lower: float, upper: float) -> str:
-    if pd.isna(value):
-        return ""
-    if pd.isna(lower) or pd.isna(upper):
-        return as_text(value)
-    return f"{as_text(value)}\n({as_text(lower).removesuffix('%')} to {as_text(upper)})"
-
-
-def _merged(column: Column, texts: list[str], codes: np.ndarray) -> Cells:
-    """Values that print alike share one text."""
-    merged, distinct = pd.factorize(np.array(texts, dtype=object))
-    return Cells(column, list(distinct), merged[codes])
+def _with_interval(
+    as_text: Callable[[Any], str], text: str, lower: float | None, upper: float | None
+) -> str:
+    if not text or lower is None or upper is None:
+        return text
+    return f"{text}\n({as_text(lower).removesuffix('%')} to {as_text(upper)})"

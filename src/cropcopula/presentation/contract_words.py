@@ -83,10 +83,11 @@ def series_in_words(series: Series) -> str:
         steps.append(f"{_aggregate(series)} {season}")
     if series.daily_cap is not None:
         steps.append(f"counting up to {_daily(series.daily_cap, series)} a day")
+    reference = listing((series.relative_to and series.relative_to.file) or ["the same file"])
     optional = {
         "production divided by area": series.area,
         f"in the money of {series.deflator and series.deflator.base}": series.deflator,
-        "divided by its reference series": series.relative_to,
+        f"divided by its reference in {reference}": series.relative_to,
         "as a percentage of its normal": series.percent_of_normal,
         "with the monthly means taken out": series.remove_monthly_means,
         f"with a lag of {series.lag}": series.lag,

@@ -60,9 +60,13 @@ def amounts(values: ArrayLike) -> list[str]:
     if (sizes % 1).any():
         decimals = min(max(3 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 8)
         # Data that was recorded to one decimal gains no second.
-        while decimals and np.allclose(sizes, sizes.round(decimals - 1), rtol=1e-12, atol=0):
+        while decimals and np.abs(sizes - sizes.round(decimals - 1)).max() <= 1e-12 * sizes[-1]:
             decimals -= 1
-    return ["" if math.isnan(v) else _fixed(v, decimals) for v in values.tolist()]
+    if len(sizes) and (sizes[0] < 10.0**-decimals or (values < 0).any()):
+        return ["" if math.isnan(v) else _fixed(v, decimals) for v in values.tolist()]
+    # The same, for the usual case and quicker: a national report has two million of these.
+    plain = f"{{:,.{decimals}f}}".format
+    return [plain(v) if v == v else "" for v in (values + 0.0).tolist()]
 
 
 def amount(value: float) -> str:

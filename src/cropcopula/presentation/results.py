@@ -59,12 +59,7 @@ class StudyResults:
             return {table: self[table] for table in ("terms", "payouts")}
         from cropcopula.rating.term_sheet import term_tables
 
-        study = self.study.model_copy(deep=True)
-        for contract in study.contracts.values():
-            # That release recorded a cap for every revenue, but applied it only to these.
-            if not getattr(contract, "harvest_price", True):
-                object.__setattr__(contract, "price_cap", None)
-        return term_tables(study, self["trends"], self["detrended"])
+        return term_tables(self.study, self["trends"], self["detrended"])
 
     @property
     def period(self) -> str:

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cropcopula.artifacts.definition import SIMULATED, Column
@@ -27,6 +30,18 @@ class Sheet:
     """What must be read before its numbers."""
     formulas: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For a column of the workbook, each cell's formula; empty where it is a plain value."""
+
+    def cells(self, column: str, rows: slice = slice(None)) -> list[Any]:
+        """Plain values, with None for a null. Lists cost far less than pandas on a small table."""
+        cells = self._arrays[column][rows].tolist()
+        return [
+            None if cell is pd.NA or (isinstance(cell, float) and cell != cell) else cell
+            for cell in cells
+        ]
+
+    @cached_property
+    def _arrays(self) -> dict[str, np.ndarray]:
+        return {str(name): values.to_numpy() for name, values in self.rows.items()}
 
     @property
     def shows_ids(self) -> bool:

@@ -1,5 +1,6 @@
 """A study's rows by region, indexed once so that thousands of regions can be explained."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
@@ -51,9 +52,10 @@ class RegionRows:
         if not (columns := self._columns[table]):
             return None
         if (table, *keys) not in self._positions:
-            groups = pd.DataFrame({key: columns[key] for key in keys}).groupby(list(keys)).indices
-            found = {key if isinstance(key, tuple) else (key,): at for key, at in groups.items()}
-            self._positions[table, *keys] = found
+            found = defaultdict(list)
+            for at, key in enumerate(zip(*(columns[key].tolist() for key in keys), strict=True)):
+                found[key].append(at)
+            self._positions[table, *keys] = {key: np.array(at) for key, at in found.items()}
         return self._positions[table, *keys].get(tuple(keys.values()))
 
     def _frame(self, table: str) -> pd.DataFrame:

@@ -94,7 +94,8 @@ def terms_blocks(subject: Subject) -> Iterator[Block]:
             else subject.results.units.get(lines[0].series, "")
         )
         how = words.expectation_in_words(contract)
-        facts.append(("Expected", f"{amount(expected)} {unit}".strip() + f", {how}."))
+        what = "revenue" if isinstance(contract, RevenueTerms) else lines[0].series
+        facts.append((f"Expected {what}", f"{amount(expected)} {unit}".strip() + f", {how}."))
     facts.append(("Loads", words.loads_in_words(contract)))
     if farmer := words.farmer_share_in_words(contract):
         facts.append(("Subsidy", farmer))
@@ -122,10 +123,9 @@ def _guarantee(
 ) -> Iterator[Block]:
     quotes = sorted(subject.of_contract("quotes"), key=lambda quote: quote.coverage)
     triggers = amounts([expected * words.share_guaranteed(contract, q.coverage) for q in quotes])
-    label = index_label(subject, line)
     end = amount(line.exit * expected / line.expected)
     numbers = {
-        f"pays when {label} is below": triggers,
+        "pays below": triggers,
         "in full at": [end * bool(line.exit)] * len(quotes),
         "liability": amounts([quote.liability for quote in quotes]),
         "pure rate": percents([quote.pure_rate for quote in quotes]),

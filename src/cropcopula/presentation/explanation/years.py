@@ -106,7 +106,7 @@ def _indices(subject: Subject, lines: list[Row], total: Columns) -> dict[str, li
         history = subject.history("detrended", series)
         at = np.searchsorted(history["time"], total["time"])
         numbers[subject.results.titled(series)] = amounts(history["observed"][at])
-        if not np.allclose(history["observed"], history["value"]):
+        if np.ptp(history["fitted"]):
             numbers[f"restated {series}"] = amounts(history["value"][at])
     if isinstance(subject.contract, RevenueTerms):
         numbers["revenue"] = amounts(total["index"])

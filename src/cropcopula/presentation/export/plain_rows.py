@@ -1,21 +1,19 @@
 """A sheet's values with every digit, for the formats that other programs read."""
 
-import pandas as pd
+from typing import Any
 
 from cropcopula.artifacts.definition import SIMULATED, Column, text
 from cropcopula.presentation.results import REGION_COLUMNS, StudyResults
 from cropcopula.presentation.sheet import Sheet
 
 
-def plain_rows(sheet: Sheet, results: StudyResults) -> tuple[list[Column], pd.DataFrame]:
+def plain_rows(sheet: Sheet, results: StudyResults, rows: slice) -> dict[Column, list[Any]]:
     """The sheet's columns, a name after each region id, and whether the data is simulated."""
-    columns, added = [], {SIMULATED.name: results.simulated}
+    plain = {}
     own_names = {column.name for column in sheet.columns}
     for column in sheet.columns:
-        columns.append(column)
+        cells = plain[column] = sheet.cells(column.name, rows)
         name = column.name.replace("region", "name")
         if column.name in REGION_COLUMNS and name not in own_names:
-            columns.append(text(name, f"Name of `{column.name}`"))
-            added[name] = sheet.rows[column.name].map(results.names)
-    columns.append(SIMULATED)
-    return columns, sheet.rows.assign(**added)[[column.name for column in columns]]
+            plain[text(name, f"Name of `{column.name}`")] = list(map(results.names.get, cells))
+    return plain | {SIMULATED: [results.simulated] * len(cells)}

@@ -1,8 +1,11 @@
 """Each sheet as CSV (whole, every digit), Markdown and LaTeX (rounded, for a paper)."""
 
+import csv
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from cropcopula.artifacts.definition import Column
 from cropcopula.presentation.cells import Cells, PrintedSheet, print_sheet
 from cropcopula.presentation.escaping import csv_text, latex_text, markdown_text
 from cropcopula.presentation.export.plain_rows import plain_rows
@@ -10,6 +13,7 @@ from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet
 
 MOST_PRINTED_ROWS = 2000
+CSV_ROWS_AT_ONCE = 50_000
 # The LaTeX size for a table of up to this many characters across.
 LATEX_SIZES = ((75, "small"), (105, "scriptsize"))
 PROSE_WIDTH_EM = 16
@@ -18,7 +22,7 @@ PROSE_WIDTH_EM = 16
 def write_text_tables(sheets: Iterable[Sheet], results: StudyResults, folder: Path) -> None:
     for sheet in sheets:
         write_csv(sheet, results, folder / f"{sheet.name}.csv")
-        printed = print_sheet(sheet, results)
+        printed = print_sheet(sheet, results, MOST_PRINTED_ROWS)
         notes = [*printed.notes, *_whereabouts(sheet)]
         for suffix, render in (("md", markdown_table), ("tex", latex_table)):
             table = render(f"{sheet.warning} {sheet.caption}".strip(), printed, " ".join(notes))
@@ -26,28 +30,36 @@ def write_text_tables(sheets: Iterable[Sheet], results: StudyResults, folder: Pa
 
 
 def write_csv(sheet: Sheet, results: StudyResults, path: Path) -> None:
-    columns, rows = plain_rows(sheet, results)
-    for name in (column.name for column in columns if column.kind == "text"):
-        guarded = {cell: csv_text(cell) for cell in rows[name].dropna().unique()}
-        rows[name] = rows[name].map(guarded)
-    for name in (column.name for column in columns if column.kind == "integer"):
-        rows[name] = rows[name].astype("Int64")
-    for name in (column.name for column in columns if column.kind == "numbers"):
-        rows[name] = rows[name].map(lambda cell: " ".join(map(repr, cell.tolist())), "ignore")
-    header = [csv_text(name) for name in rows.columns]
-    rows.to_csv(path, index=False, header=header, lineterminator="\n")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for start in range(0, len(sheet.rows) or 1, CSV_ROWS_AT_ONCE):
+            plain = plain_rows(sheet, results, slice(start, start + CSV_ROWS_AT_ONCE))
+            if not start:
+                writer.writerow(csv_text(column.name) for column in plain)
+            writer.writerows(zip(*map(_csv_cells, plain, plain.values()), strict=True))
+
+
+def _csv_cells(column: Column, cells: list[Any]) -> list[Any]:
+    if column.kind == "text":
+        guarded = {cell: cell and csv_text(cell) for cell in set(cells)}
+        return [guarded[cell] for cell in cells]
+    if column.kind == "integer":
+        return [None if cell is None else int(cell) for cell in cells]
+    if column.kind == "numbers":
+        return [None if cell is None else " ".join(map(repr, cell.tolist())) for cell in cells]
+    return cells
 
 
 def markdown_table(caption: str, printed: PrintedSheet, notes: str) -> str:
     def line(cells: Iterable[str]) -> str:
-        return f"| {' | '.join(map(markdown_text, cells))} |"
+        return f"| {' | '.join(cells)} |"
 
     lines = [
         f"**{markdown_text(caption)}**",
         "",
-        line(cells.heading for cells in printed.columns),
+        line(markdown_text(cells.heading) for cells in printed.columns),
         line("--:" if cells.is_number else ":--" for cells in printed.columns),
-        *map(line, printed.rows(MOST_PRINTED_ROWS)),
+        *map(line, printed.rows(MOST_PRINTED_ROWS, markdown_text)),
         "",
         markdown_text(notes),
     ]
@@ -56,7 +68,7 @@ def markdown_table(caption: str, printed: PrintedSheet, notes: str) -> str:
 
 def latex_table(caption: str, printed: PrintedSheet, notes: str) -> str:
     def line(cells: Iterable[str]) -> str:
-        return " & ".join(map(latex_text, cells)) + r" \\"
+        return " & ".join(cells) + r" \\"
 
     head = [r"\toprule", " & ".join(map(_stacked_heading, printed.columns)) + r" \\", r"\midrule"]
     across = sum(map(_characters_across, printed.columns))
@@ -72,7 +84,7 @@ def latex_table(caption: str, printed: PrintedSheet, notes: str) -> str:
         r"\endhead",
         r"\bottomrule",
         r"\endfoot",
-        *map(line, printed.rows(MOST_PRINTED_ROWS)),
+        *map(line, printed.rows(MOST_PRINTED_ROWS, latex_text)),
         r"\end{longtable}",
         r"\endgroup",
     ]

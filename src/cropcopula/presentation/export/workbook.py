@@ -5,8 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
@@ -34,17 +34,16 @@ def write_workbook(sheets: Sequence[Sheet], results: StudyResults, path: Path) -
         book.set_properties({"title": results.title, "created": CREATED})
         glossary = []
         for sheet in sheets:
-            columns, rows = plain_rows(sheet, results)
+            plain = plain_rows(sheet, results, slice(MOST_ROWS))
+            plain = {column: cells for column, cells in plain.items() if column.kind != "numbers"}
             tab = book.add_worksheet(_tab_name(sheet.name, book))
-            columns = [column for column in columns if column.kind != "numbers"]
             _write_titles(book, tab, sheet.caption, _notes(sheet, results), bool(sheet.warning))
-            _write_rows(book, tab, columns, rows.head(MOST_ROWS), sheet.formulas)
-            glossary += [(tab.name, c.name, c.meaning.replace("`", ""), c.unit) for c in columns]
+            _write_rows(book, tab, plain, sheet.formulas)
+            glossary += [(tab.name, c.name, c.meaning.replace("`", ""), c.unit) for c in plain]
         tab = book.add_worksheet("columns")
         _write_titles(book, tab, f"{results.title}: what each column means", "")
-        headings = ["tab", "column", "meaning", "unit"]
-        columns = [Column(heading, "text", "") for heading in headings]
-        _write_rows(book, tab, columns, pd.DataFrame(glossary, columns=headings), {})
+        columns = [Column(heading, "text", "") for heading in ("tab", "column", "meaning", "unit")]
+        _write_rows(book, tab, dict(zip(columns, zip(*glossary, strict=True), strict=True)), {})
     with written_whole(path) as partial:
         partial.write_bytes(contents.getvalue())
 
@@ -75,14 +74,13 @@ def _write_titles(
 def _write_rows(
     book: Workbook,
     tab: Worksheet,
-    columns: list[Column],
-    rows: pd.DataFrame,
+    columns: Mapping[Column, Sequence[Any]],
     formulas: Mapping[str, Sequence[str]],
 ) -> None:
     """In a column that may hold formulas, the plain numbers are inputs, and are blue."""
     heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF2"})
-    for position, column in enumerate(columns):
-        values, live = rows[column.name].tolist(), formulas.get(column.name)
+    for position, (column, values) in enumerate(columns.items()):
+        live = formulas.get(column.name)
         lengths = [len(value) for value in values if isinstance(value, str)]
         width = min(max([len(column.name) + 2, 9, *lengths]) + 2, WIDEST_COLUMN)
         look = _number_format(column)
@@ -99,12 +97,12 @@ def _write_rows(
                 tab.write_boolean(row, position, value)
             elif isinstance(value, str) or value in (math.inf, -math.inf):
                 tab.write_string(row, position, str(value))
-            elif not pd.isna(value):
+            elif value is not None:
                 tab.write_number(row, position, value, given)
     tab.freeze_panes(HEADER_ROW + 1, 0)
     # Sorting would part formulas from the rows that they name.
     if not formulas:
-        tab.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(columns) - 1)
+        tab.autofilter(HEADER_ROW, 0, HEADER_ROW + len(values), len(columns) - 1)
 
 
 def _number_format(column: Column) -> dict[str, str]:

@@ -102,7 +102,15 @@ def _subtitle(panel: Axes, text: str) -> None:
 
 
 def _cloud(panel: Axes, material: Material, points: Floats, colour: str) -> None:
-    panel.plot(*points, ".", c=colour, ms=2.2, mew=0, alpha=0.55, rasterized=True)
+    panel.plot(
+        *points,
+        ".",
+        c=colour,
+        ms=2.2 if points.shape[1] > 1000 else 5,
+        mew=0,
+        alpha=0.55,
+        rasterized=True,
+    )
     x, y = (f"rank of {short(series, 16)} (0 to 1)" for series in _series(material))
     ticks = [0, 0.5, 1]
     panel.set(xlim=(0, 1), ylim=(0, 1), xticks=ticks, yticks=ticks, xlabel=x, ylabel=y)

@@ -4,6 +4,7 @@ Matplotlib's layout engine measures every artist twice, and its axes make five a
 tick and work them out again at each step. Together they were half the cost of a figure.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
@@ -19,6 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import IdentityTransform
 
 from cropcopula.presentation.figures.style import FOOTER_HEIGHT, GREY, INK, PALE, Key
@@ -71,6 +73,16 @@ class Scale:
         ]
         if factor := formatter.get_offset():
             self.title = [*self.title[:-1], f"{''.join(self.title[-1:])} × {factor}"]
+
+    def thin_labels(self, length: float) -> None:
+        """Leaves out numbers along a panel `length` wide until the rest stand clear."""
+        if isinstance(self.axis.get_major_locator(), FixedLocator) or len(self.ticks) < 3:
+            return
+        low, high = self.axis.get_transform().transform(self.axis.get_view_interval())
+        first, second = self.axis.get_transform().transform([place for place, _ in self.ticks[:2]])
+        apart = length * abs((second - first) / (high - low))
+        step = math.ceil((GAP + max(_width(text, self.size) for _, text in self.ticks)) / apart)
+        self.ticks = [(at, text * (n % step == 0)) for n, (at, text) in enumerate(self.ticks)]
 
     @property
     def label_depth(self) -> float:
@@ -168,13 +180,17 @@ def lay_out(figure: Figure) -> None:
     for scales, cell in cells.items():
         scales.y.choose_ticks()
         before[cell.colspan.start] = max(before[cell.colspan.start], scales.y.depth)
-    margins = [(before[at] + (BETWEEN_COLUMNS if at else EDGE), 0) for at in range(grid.ncols)]
+    between = [
+        max(before[at] + BETWEEN_COLUMNS, 2 * OVERHANG + EDGE) for at in range(1, grid.ncols)
+    ]
+    margins = [(room, 0) for room in (before[0] + EDGE, *between)]
     place(_spans(width - OVERHANG, margins, grid.get_width_ratios()))
     for scales in cells:
         scales.x.choose_ticks()
     last = [_width(text, s.x.size) / 2 for s in cells for _, text in s.x.ticks[-1:]]
     place(_spans(width - EDGE - max(last, default=0), margins, grid.get_width_ratios()))
     for scales in cells:
+        scales.x.thin_labels(scales.panel.get_position().width * width)
         scales.panel.xaxis.set_visible(False)
         scales.panel.yaxis.set_visible(False)
         scales.panel.add_artist(scales)

@@ -42,11 +42,14 @@ def backtest(material: Material) -> Iterator[Drawing]:
         in_percent(history.yaxis)
         own = scores[scores["contract"] == contract]
         shades = [colours.get(model, INK) for model in own["model"]]
-        ratios.hlines(range(len(own)), own["loss_ratio_lower"], own["loss_ratio_upper"], shades)
+        # With few losses an interval has next to no upper end, and runs off the panel.
+        ends = own["loss_ratio_upper"].clip(upper=3 * np.fmax(own["loss_ratio"].max(), 1))
+        widest = np.fmax(ends.max(), 1.2)
+        ratios.hlines(range(len(own)), own["loss_ratio_lower"], ends, shades)
         ratios.scatter(own["loss_ratio"], range(len(own)), 22, shades)
         ratios.axvline(1, c=GREY, lw=0.9)
         name_rows(ratios, map(spoken, own["model"]))
-        ratios.set(title="Loss ratio", xlabel="paid ÷ pure premium", xlim=(0, None))
+        ratios.set(title="Loss ratio", xlabel="paid ÷ pure premium", xlim=(0, widest))
         legend_above(figure)
         title = f"Backtest of {cover_name(str(contract), rows['coverage'].max())}"
         yield Drawing("backtest", title, figure, str(contract))

@@ -38,7 +38,7 @@ def rank_shares(material: Material) -> Iterator[Drawing]:
         shades = colormaps[SEQUENTIAL](np.linspace(0.95, 0.08, len(ranks)))
         colours = {f"rank {rank}": shade for rank, shade in zip(ranks, shades, strict=True)}
         by_criterion = distinct_criteria(rows).groupby("criterion", sort=False)
-        height = 0.8 + 0.16 * len(families)
+        height = 0.95 + 0.17 * len(families)
         figure, axes = panels(by_criterion.ngroups, height, 4, sharex=True, sharey=True)
         for panel, (criterion, own) in zip(axes, by_criterion, strict=True):
             shares = own.pivot(index="family", columns="rank", values="share").reindex(families)

@@ -7,11 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.style import context as style_context
-from PIL import Image
 
 from cropcopula.presentation.escaping import file_stem
 from cropcopula.presentation.figures import (
@@ -36,9 +32,11 @@ from cropcopula.presentation.figures.index import (
     write_index,
 )
 from cropcopula.presentation.figures.layout import lay_out
+from cropcopula.presentation.figures.saving import save
 from cropcopula.presentation.figures.style import GREY, RED, STYLE, Look, short
 from cropcopula.presentation.figures.watched import WatchedResults
 from cropcopula.presentation.folders import written_whole_folder
+from cropcopula.presentation.results import StudyResults
 
 Drawer = Callable[[Material], Iterator[Drawing]]
 # Each way to draw, after the table without which it has nothing to show.
@@ -73,7 +71,7 @@ DRAWERS: tuple[tuple[str, Drawer], ...] = (
 )
 # What is drawn from these tables is drawn, and kept, contract by contract.
 BY_CONTRACT = ("premiums", "recommendation", "intervals", "sensitivity", "backtest")
-SIMULATED_STAMP = "SIMULATED DATA"
+SIMULATED_STAMP, BLOCKED_STAMP = "SIMULATED DATA", "BLOCKED: SEE THE CAUTIONS"
 
 
 def drawings(material: Material) -> Iterator[Drawing]:
@@ -103,7 +101,7 @@ def draw_study(material: Material, folder: Path, settings: str = "") -> None:
             made = []
             for drawing in _finished(draw, own):
                 name = _file_name(drawing, records)
-                pixels = _save(drawing.figure, partial / name)
+                pixels = save(drawing.figure, partial / name)
                 about = (drawing.kind, drawing.title, list(drawing.regions), pixels)
                 files = files_digest(partial / name)
                 records[name] = FigureRecord(name, *about, drawing.subject, task, files)
@@ -126,18 +124,25 @@ def _tasks(material: Material) -> Iterator[tuple[str, Drawer, Material]]:
 
 
 def _finished(draw: Drawer, material: Material) -> Iterator[Drawing]:
-    """Laid out, and signed with its title and, where it applies, that the data is simulated."""
+    """Laid out, and signed with its title and any warning that applies."""
     results = material.results
     with style_context(["default", STYLE]):
         for drawing in draw(material):
             lay_out(drawing.figure)
             foot = 0.04 / drawing.figure.get_figheight()
-            signature = short(f"{results.title}: {drawing.title}", 104)
+            signature = short(
+                f"{results.title}: {drawing.title}", 118 - len(_stamps(results)) * 4 // 3
+            )
             drawing.figure.text(0.006, foot, signature, c=GREY, fontsize=6.5)
-            if results.simulated:
+            if stamps := _stamps(results):
                 stamp: Look = {"c": RED, "fontsize": 6.5, "weight": "bold", "ha": "right"}
-                drawing.figure.text(0.994, foot, SIMULATED_STAMP, **stamp)
+                drawing.figure.text(0.994, foot, stamps, **stamp)
             yield drawing
+
+
+def _stamps(results: StudyResults) -> str:
+    is_blocked = isinstance(results, WatchedResults) and results.is_blocked
+    return " · ".join([BLOCKED_STAMP] * is_blocked + [SIMULATED_STAMP] * results.simulated)
 
 
 def _file_name(figure: Drawing | FigureRecord, records: dict[str, FigureRecord]) -> str:
@@ -146,19 +151,3 @@ def _file_name(figure: Drawing | FigureRecord, records: dict[str, FigureRecord])
     prefix = f"{figure.kind}-"
     taken = {name.removeprefix(prefix) for name in records if name.startswith(prefix)}
     return prefix + file_stem(figure.subject, taken)
-
-
-def _save(figure: Figure, stem: Path) -> list[int]:
-    """Writes the PNG and the PDF, and gives the PNG's width and height."""
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    # A palette makes the file a third of the size, which is what lets the report hold it.
-    reduced = picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    # The octree averages the paper with the shades next to it.
-    palette = np.reshape(reduced.getpalette() or [], (-1, 3))
-    palette[palette.min(axis=1) >= 253] = 255
-    reduced.putpalette(palette.ravel().tolist())
-    reduced.save(stem.with_suffix(".png"), dpi=(figure.dpi, figure.dpi), compress_level=4)
-    figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
-    return list(picture.size)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.artifacts.files import sha256
+from cropcopula.cautions.findings import touching
 from cropcopula.presentation.results import StudyResults
 
 
@@ -19,6 +20,8 @@ class WatchedResults(StudyResults):
         self.names, self.labels, self.units = whole.names, whole.labels, whole.units
         self._whole, self._contract = whole, contract
         self.asked_for = {"inventory"}
+        has_rates = contract is not None and "cautions" in whole
+        self.is_blocked = has_rates and len(touching(whole.blockers, contract)) > 0
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         self.asked_for.add(table)
@@ -32,7 +35,7 @@ class WatchedResults(StudyResults):
         return super().__contains__(table)
 
     def digest(self, tables: list[str], settings: str) -> str:
-        found = hashlib.sha256(settings.encode())
+        found = hashlib.sha256(f"{settings} {self.is_blocked}".encode())
         for table in tables:
             found.update(table.encode())
             if self._is_split(table):

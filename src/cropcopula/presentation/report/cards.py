@@ -31,6 +31,7 @@ class Card:
     level: float | None
     is_top: bool
     blockers: list[Reported]
+    is_all_blocked: bool
     status: str
     wary: str
     """The count of its cautions, in words."""
@@ -47,30 +48,38 @@ class Card:
 def cards_of(results: StudyResults) -> list[Card]:
     if "premiums" not in results:
         return [_fits_card(results)]
-    cards = []
-    for name, rates in headline_rates(results).groupby("contract", sort=False):
-        cautions = touching(results.cautions, str(name))
-        blockers = findings_of(cautions[cautions["severity"] == BLOCKER])
-        status = _status(results, str(name), rates["region"].unique().tolist())
-        wary = tally(cautions[cautions["severity"] != NOTE])
-        for _, rows in rates.groupby("coverage", dropna=False):
-            at = None if rows["coverage"].isna().all() else float(rows["coverage"].iloc[0])
-            is_top = at is None or at == rates["coverage"].max()
-            contract = results.study.contracts[str(name)].within(results.study)
-            facts = [("What is insured", what_is_insured(contract, at, results))]
-            if len(priced := rows.dropna(subset="pure_rate")):
-                commercial = span(*priced["commercial_rate"].agg(["min", "max"]))
-                cost = f"With the loads, {commercial}. {farmer_share_in_words(contract)}"
-                facts += [
-                    ("How sure", " ".join(_sureness(results, priced))),
-                    ("Commercial rate", cost),
-                ]
-            cards.append(
-                Card(
-                    str(name), at, is_top, blockers, status, wary, *_rate(results, rows, at), facts
-                )
+    by_contract = headline_rates(results).groupby("contract", sort=False)
+    return [card for name, rates in by_contract for card in _cards(results, str(name), rates)]
+
+
+def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Card]:
+    contract = results.study.contracts[name].within(results.study)
+    cautions, titles = touching(results.cautions, name), blocked_by(results.blockers)
+    blockers = findings_of(cautions[cautions["severity"] == BLOCKER])
+    wary = tally(cautions[cautions["severity"] != NOTE])
+    for _, rows in rates.groupby("coverage", dropna=False):
+        at = None if rows["coverage"].isna().all() else float(rows["coverage"].iloc[0])
+        priced = rows.dropna(subset="pure_rate").sort_values("pure_rate")
+        usable = priced.loc[[not titles(name, region) for region in priced["region"]]]
+        # Where only some regions are blocked, the figures are those of the others.
+        shown = usable if len(usable) else priced
+        facts = [("What is insured", what_is_insured(contract, at, results))]
+        if len(shown):
+            facts.append(("How sure", " ".join(_sureness(results, shown))))
+            facts.append(
+                ("Commercial rate", f"{_commercial(shown)} {farmer_share_in_words(contract)}")
             )
-    return cards
+        yield Card(
+            name,
+            at,
+            at is None or at == rates["coverage"].max(),
+            blockers,
+            bool(blockers) and usable.empty,
+            _status(len(priced) - len(usable), len(priced)),
+            wary,
+            *_rate(results, rows, shown, at),
+            facts,
+        )
 
 
 def limits_of(results: StudyResults) -> list[str]:
@@ -86,24 +95,30 @@ def limits_of(results: StudyResults) -> list[str]:
     return [" ".join([*notes, "These are estimates for study, not filed rates."])] * bool(contracts)
 
 
-def _status(results: StudyResults, contract: str, regions: list[object]) -> str:
-    titles = blocked_by(results.blockers)
-    blocked = sum(bool(titles(contract, region)) for region in regions)
-    these = "this rate" if len(regions) == 1 else "these rates"
-    if 0 < blocked < len(regions):
-        return f"Do not use the rates of {out_of(blocked, len(regions), 'region')}."
+def _status(blocked: int, priced: int) -> str:
+    these = "this rate" if priced == 1 else "these rates"
+    if 0 < blocked < priced:
+        return f"Do not use the rates of {out_of(blocked, priced, 'region')}. The rest follow."
     return f"Do not use {these}." if blocked else f"Nothing blocks {these}."
 
 
-def _rate(results: StudyResults, rows: pd.DataFrame, at: float | None) -> tuple[str, str, str]:
+def _commercial(priced: pd.DataFrame) -> str:
+    rates = priced["commercial_rate"]
+    if len(rates) > MOST_IN_A_RANGE:
+        return f"With the loads, {percent(rates.median())} in the median region."
+    return f"With the loads, {span(rates.min(), rates.max())}."
+
+
+def _rate(
+    results: StudyResults, rows: pd.DataFrame, priced: pd.DataFrame, at: float | None
+) -> tuple[str, str, str]:
     """What the big number is, the number, and the line below it."""
-    priced = rows.dropna(subset="pure_rate").sort_values("pure_rate")
     kind = "Recommended pure rate" if (priced["basis"] == RECOMMENDED).any() else "Pure rate"
     label = kind + (f" at {level(at)} coverage" if at else "")
     if priced.empty:
         return label, "No rate", f"{rows['status'].iloc[0]}."
     rates, (low, high) = priced["pure_rate"], map(results.label, priced["region"].iloc[[0, -1]])
-    missing = len(rows) - len(priced)
+    missing = int(rows["pure_rate"].isna().sum())
     rest = f" {counted(missing, 'region')} with no rate." * bool(missing)
     if len(priced) == 1:
         place = f", in {low}" if results.names else ""
@@ -117,7 +132,7 @@ def _rate(results: StudyResults, rows: pd.DataFrame, at: float | None) -> tuple[
 
 def _sureness(results: StudyResults, priced: pd.DataFrame) -> Iterator[str]:
     bounded = priced.dropna(subset=["lower", "upper"])
-    rows = (bounded if len(bounded) else priced).sort_values("pure_rate")
+    rows = bounded if len(bounded) else priced
     middle = rows.iloc[len(rows) // 2]
     whose = (
         "The"
@@ -162,5 +177,15 @@ def _fits_card(results: StudyResults) -> Card:
         else counted(len(results["inventory"]), "series")
     )
     return Card(
-        "", None, True, blockers, status, wary, "Fitted, with no contract priced", size, "", facts
+        "",
+        None,
+        True,
+        blockers,
+        bool(blockers),
+        status,
+        wary,
+        "Fitted, with no contract priced",
+        size,
+        "",
+        facts,
     )

@@ -1,7 +1,9 @@
 """One study's part of the report: its answer, then its evidence section by section."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import pandas as pd
 
 from cropcopula.artifacts.files import sha256
 from cropcopula.cautions.findings import findings_of
@@ -11,10 +13,11 @@ from cropcopula.presentation.answer import answer_sheets, model_findings, scope
 from cropcopula.presentation.blockers import with_blockers
 from cropcopula.presentation.cells import print_sheet
 from cropcopula.presentation.explanation.region_rows import NULL
+from cropcopula.presentation.headline_rates import SELECTED_MODEL
 from cropcopula.presentation.report.atlas import atlas
 from cropcopula.presentation.report.cards import cards_of, limits_of
 from cropcopula.presentation.report.embedded_figure import EmbeddedFigure, figures_in
-from cropcopula.presentation.report.embedded_table import EmbeddedTable
+from cropcopula.presentation.report.embedded_table import MOST_ROWS, EmbeddedTable
 from cropcopula.presentation.report.packing import packed
 from cropcopula.presentation.report.region_pages import RegionPages
 from cropcopula.presentation.report.sections import (
@@ -28,6 +31,7 @@ from cropcopula.presentation.results import StudyResults
 from cropcopula.presentation.sheet import Sheet, artifact_sheet, cautions_sheet
 from cropcopula.presentation.stage_findings import findings_in
 from cropcopula.presentation.summaries import summary_sheets
+from cropcopula.status import OK
 
 # As long as the observations or longer, and what the region pages show region by region.
 LEFT_TO_REGION_PAGES = ("raw_rows",)
@@ -64,7 +68,7 @@ class Chapter:
         self.pages = RegionPages()
         self.model_findings = list(model_findings(results))
         self.cautions = findings_of(results.cautions)
-        self.answer_tables = [self._embed(sheet) for sheet in answer_sheets(results)]
+        self.answer_tables = [self._embed(_for_the_page(s)) for s in answer_sheets(results)]
         self.cautions_table = self._embed(cautions_sheet(results))
         tables = [
             table
@@ -106,7 +110,7 @@ class Chapter:
 
     def _embed(self, sheet: Sheet) -> EmbeddedTable:
         sheet = with_blockers(sheet, self.results.blockers)
-        return EmbeddedTable(sheet, print_sheet(sheet, self.results))
+        return EmbeddedTable(sheet, print_sheet(sheet, self.results, MOST_ROWS))
 
     def _fill(self, section: Section) -> FilledSection:
         tables = [table for table in self._evidence if section_of(table.sheet.name) is section]
@@ -116,3 +120,14 @@ class Chapter:
         ]
         found = [text for table in tables for text in findings_in(table.sheet.name, self.results)]
         return FilledSection(section, tables, figures, found, section.reading_for(self.results))
+
+
+def _for_the_page(sheet: Sheet) -> Sheet:
+    """Rates without the model's name, which each region's page has, and those with none last."""
+    if not sheet.contract:
+        return sheet
+    columns = tuple(column for column in sheet.columns if column != SELECTED_MODEL)
+    rows = sheet.rows.sort_values("basis", key=pd.isna, kind="stable")
+    return replace(
+        sheet, columns=columns, rows=rows.assign(status=rows["status"].replace(OK, None))
+    )

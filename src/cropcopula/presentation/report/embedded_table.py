@@ -10,7 +10,7 @@ from cropcopula.presentation.report.packing import packed
 from cropcopula.presentation.sheet import Sheet
 
 # More rows than this would make sorting and filtering sluggish.
-MOST_ROWS = 200_000
+MOST_ROWS = 100_000
 FEWEST_ROWS = 500
 SHORT_TABLE, FIRST_PAGE = 25, 10
 

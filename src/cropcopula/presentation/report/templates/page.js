@@ -42,7 +42,7 @@ class Study {
     const cover = (this.cover = this.atlas.covers[card]);
     const each = (selector) => this.body.querySelectorAll(selector);
     each(".card").forEach((element, at) => element.classList.toggle("is-chosen", at === card));
-    for (const group of each("[role=group][data-contract]")) group.hidden = group.dataset.contract !== cover.contract;
+    for (const group of each(".answer div[data-contract]")) group.hidden = group.dataset.contract !== cover.contract;
     for (const button of each("[data-card]")) {
       const { contract, card: own } = button.dataset;
       button.setAttribute("aria-pressed", contract == null ? Number(own) === card : contract === cover.contract);
@@ -115,6 +115,7 @@ async function followLink() {
   hideTip();
   studies.forEach(({ article }) => article.classList.toggle("in-the-wings", article !== study.article));
   document.querySelectorAll(".studies a").forEach((link, at) => link.setAttribute("aria-current", studies[at] === study));
+  document.querySelector(".studies [aria-current=true]")?.scrollIntoView({ block: "nearest", inline: "center" });
   await (study.started ??= study.start());
   const isRegion = parts[1] === "region" && await study.showRegion(parts[2], parts[3]);
   document.documentElement.classList.toggle("on-region", isRegion);
@@ -134,8 +135,8 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   document.querySelector(".study:not(.in-the-wings) .search input")?.focus();
 });
-// Paper cannot be unfolded.
-window.addEventListener("beforeprint", () => document.querySelectorAll("details.grid").forEach((table) => { table.open = true; }));
+// A rate sheet has every year's payout. Other folded tables print only if they were opened.
+window.addEventListener("beforeprint", () => document.querySelectorAll(".part-years details").forEach((table) => { table.open = true; }));
 document.documentElement.classList.add("has-script");
 window.addEventListener("hashchange", () => busy(document.body, followLink));
 busy(document.body, async () => {

@@ -11,7 +11,7 @@ function offerSearch(box, study) {
   function show() {
     const options = matches.slice(0, MOST_MATCHES).map((region, at) => {
       const option = html("li", { role: "option", id: `${list.id}/${at}`, "aria-selected": String(at === active) },
-        labels[region], ids[region] !== labels[region] && html("small", {}, ids[region]));
+        labels[region], !labels[region].includes(ids[region]) && html("small", {}, ids[region]));
       option.addEventListener("click", () => choose(region));
       return option;
     });
