@@ -9,8 +9,7 @@ from cropcopula.arrays import Floats
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.models.fit import fit_models, fit_series
-from cropcopula.portfolio.book import Exposure, write_book
-from cropcopula.portfolio.stage import book_tables
+from cropcopula.portfolio.stage import book_tables, books_of
 from cropcopula.trends.panel import History
 
 REGIONS, YEARS, BOOKS = 20, 60, 200
@@ -46,9 +45,8 @@ def is_flagged(study: Study, values: Floats, seed: int) -> bool:
         ("x", str(at)): History(times, row) for at, row in enumerate(values)
     }
     models = fit_models(study, contract, fit_series(study, ["x"], observed, None), seed)
-    exposures = dict.fromkeys(models, Exposure(1.0))
-    book = write_book(contract, models, exposures, False)
-    return book_tables(book, study.portfolio, seed)["portfolio"]["flagged"].iloc[0]
+    books = books_of(study, contract, models, None, seed)
+    return book_tables(books, study.portfolio, seed)["portfolio"]["flagged"].iloc[0]
 
 
 def main() -> None:
@@ -59,6 +57,7 @@ def main() -> None:
             {
                 "series": {"x": {"margins": margin}},
                 "contracts": {"cover": terms},
+                "recommended": None,
                 "portfolio": {"contract": "cover", "models": "gaussian", "simulations": 5000},
             }
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cropcopula.api.fitting import detrend, fit_copula, fit_margin, goodness_of_fit
     from cropcopula.api.rates import price
+    from cropcopula.api.recommended import forecast, recommend
     from cropcopula.api.results import load_results
     from cropcopula.copulas.copula import Copula
     from cropcopula.errors import InputError
@@ -21,11 +22,13 @@ __all__ = [
     "detrend",
     "fit_copula",
     "fit_margin",
+    "forecast",
     "goodness_of_fit",
     "load_results",
     "price",
+    "recommend",
 ]
-_HOMES = ("errors", "api.results", "api.fitting", "api.rates")
+_HOMES = ("errors", "api.results", "api.fitting", "api.rates", "api.recommended")
 
 
 def __getattr__(name: str) -> Any:

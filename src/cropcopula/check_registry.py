@@ -16,6 +16,7 @@ CHECKS = {
     "trigger_on_anomalies": "triggers",
     "price_change_off_one": "prices",
     "wandering_price": "prices",
+    "guarantee_off_forecast": "forecasts",
     "yield_or_price": "prices",
     "constant_spread": "trends",
     "weight_below_zero": "margins",

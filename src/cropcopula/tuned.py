@@ -12,7 +12,7 @@ SPREAD_POWER = 2 / 3
 # Years after which an error counts half in the spread of a series that moves.
 SPREAD_HALF_LIFE = 25
 # Of Student's t in the shape, and of the kernel in standard deviations.
-HEAVY_TAILED_SHARE, BANDWIDTH = 0.2, 0.4
+HEAVY_TAILED_SHARE, BANDWIDTH = 0.2, 0.35
 # The next five were chosen on simulated records with known rates.
 # Between a steady series and a random walk.
 PERSISTENCES = (0.5, 0.8)
@@ -23,7 +23,10 @@ UNLIKE_DEVIATIONS = 2
 # However much it borrows, its log spread moves by no more than this.
 MOST_BORROWED_SCALE = 0.15
 # What a replicate adds to the record: so many years, with this spread in standard deviations.
-UNSEEN_YEARS, UNSEEN_SPREAD = 1.0, 2.5
+UNSEEN_YEARS, UNSEEN_SPREAD = 2, 2.5
+# The recommended book's shock to all regions, in standard deviations of the years' means, and each
+# region's own noise, in its own. Chosen on the same panels, to keep the spread of their histories.
+COMMON_SHOCK, OWN_NOISE = 0.5, 0.15
 # A fit with less Akaike weight than this is not worth integrating.
 LEAST_AKAIKE_WEIGHT = 0.02
 # A few regions say little about how alike they are, so the estimate is kept within these years.

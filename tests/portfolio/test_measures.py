@@ -20,7 +20,7 @@ def near(row, name, truth):
 
 def test_a_sum_of_correlated_normals():
     pasts, shares = scores(4, 40), np.array([0.1, 0.2, 0.3, 0.4])
-    policies = [Policy(None, 0, 1, stats.norm.ppf, [history(past)], None) for past in pasts]
+    policies = [Policy(None, 0, 1, stats.norm.ppf, [history(past)], None, None) for past in pasts]
     settings = Portfolio(contract="cover", simulations=200_000)
     losses = simulate("gaussian", policies, shares, settings, 1)
     correlation = np.sin(np.pi / 2 * pd.DataFrame(pasts.T).corr("kendall").to_numpy())

@@ -1,16 +1,16 @@
 # The loss of the whole book.
 
-from cropcopula.portfolio.tables import TABLES as BOOK_TABLES
-from cropcopula.models.settings_keys import PRICING_KEYS
+from cropcopula.portfolio.tables import TODAYS_BOOK
+from cropcopula.models.settings_keys import PRICING_KEYS, REFIT_KEYS
 
 
 rule simulate_book:
     input:
         unpack(plan.optional("copulas", "solved_triggers")),
-        **artifacts("inventory", "trends", "detrended", "margins"),
+        **artifacts("inventory", "trends", "detrended", "margins", "neighbours"),
         exposures=plan.files_of("portfolio.exposures"),
     output:
-        **artifacts(*[table.name for table in BOOK_TABLES]),
+        **artifacts(*[table.name for table in TODAYS_BOOK]),
     log:
         "logs/{study}/simulate_book.log",
     threads: 1
@@ -22,3 +22,29 @@ rule simulate_book:
         code=code_digest("simulate_book"),
     script:
         "../../scripts/simulate_book.py"
+
+
+rule backtest_book:
+    input:
+        **artifacts("inventory", "observations", "neighbours"),
+        exposures=plan.files_of("portfolio.exposures"),
+    output:
+        **artifacts("portfolio_backtest", "portfolio_exceeded"),
+    log:
+        "logs/{study}/backtest_book.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    params:
+        settings=plan.settings(
+            *REFIT_KEYS,
+            "series.percent_of_normal",
+            "backtest.first_year",
+            "portfolio",
+            "years",
+            "data_dir",
+        ),
+        code=code_digest("backtest_book"),
+    script:
+        "../../scripts/backtest_book.py"

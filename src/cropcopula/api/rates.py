@@ -43,6 +43,8 @@ def price(
     contract = study.contracts["terms"].within(study)
     if not isinstance(contract, PayoutContract) or getattr(contract, "expected", "") == "trend":
         raise InputError("`quartile_bands` and `expected: trend` need a study, not just margins.")
+    if contract.expects_forecast:
+        raise InputError("`expected: forecast` needs the years of the data; use `recommend`.")
     if contract.variables != tuple(names):
         needs = "one margin" if copula else "the margins of yield and price, and their copula"
         raise InputError(f"A `{contract.type}` contract takes {needs}, and no series names.")

@@ -6,26 +6,23 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from cropcopula.backtest.past_fits import PastFit
 from cropcopula.backtest.tables import BACKTEST_FORECASTS, FORECAST_SCORES
 from cropcopula.forecasts.rows import PROBABILITIES
 from cropcopula.forecasts.scores import crps, share_below
 from cropcopula.models.candidates import BURN
 from cropcopula.models.region_model import FittedSeries
 from cropcopula.rating.tables import RECOMMENDED
-from cropcopula.trends.panel import ByRegion, History
 
 LOWER, UPPER = np.searchsorted(PROBABILITIES, [0.05, 0.95])
 
 
-def forecasts_of_year(
-    series: ByRegion[FittedSeries | str], observed: ByRegion[History], year: int
-) -> pd.DataFrame:
-    """Rows of `backtest_forecasts`, for the series and regions that have a value in `year`."""
+def forecasts_of_year(past: PastFit) -> pd.DataFrame:
+    """Rows of `backtest_forecasts`, for the series and regions that have a value in that year."""
     rows = []
-    for key, fitted in series.items():
-        outcome = observed[key].values[observed[key].times == str(year)]
-        if isinstance(fitted, FittedSeries) and fitted.forecast and len(outcome):
-            rows += [(*key, str(year), *each, outcome[0], np.nan) for each in _rivals(fitted)]
+    for key, fitted in past.series.items():
+        if isinstance(fitted, FittedSeries) and fitted.forecast and key in past.came:
+            rows += [(*key, str(past.year), *of, past.came[key], np.nan) for of in _rivals(fitted)]
     table = pd.DataFrame(rows, columns=BACKTEST_FORECASTS.column_names)
     return table.assign(crps=crps(*_arrays(table))) if rows else table
 

@@ -103,10 +103,6 @@ class ContractTerms(Settings):
     def expects_forecast(self) -> bool:
         return False
 
-    def is_relative_to(self, position: int) -> bool:
-        """Whether its terms are shares of what is expected of that one of `variables`."""
-        return False
-
     @property
     def price_volatility(self) -> float | None:
         """A volatility that replaces the margin of the last series."""

@@ -33,7 +33,10 @@ class Portfolio(Settings):
     exposures: Annotated[Exposures, BeforeValidator(file_name_alone)] | None = None
     """A file of exposures; its name will do. Without it every region has the same liability."""
     models: Several[SimulatedModel] = ["independence", "gaussian", "t", "vine"]
-    """Models of the dependence between regions. The historical book is always added."""
+    """Models of the dependence between regions. The historical book is always added, and so is
+    `recommended` where the study has that rate."""
+    backtest: bool = True
+    """Whether a study's `backtest` tests the book too. That fits each model to every past year."""
     simulations: int = Field(100_000, ge=5_000, le=5_000_000)
     """Years simulated under each model."""
     factors: int = Field(10, ge=1)

@@ -19,6 +19,10 @@ class PayoutContract(ContractTerms):
         """The terms for a region, from one outlook for each of `variables`."""
         raise NotImplementedError
 
+    def reference(self, position: int, outlook: SeriesOutlook) -> float | None:
+        """The estimate of that series' mean which the terms are shares of; None for amounts."""
+        return None
+
 
 class GuaranteeContract(PayoutContract):
     """A contract that guarantees a share of what is expected."""
@@ -53,8 +57,9 @@ class GuaranteeContract(PayoutContract):
     def expects_forecast(self) -> bool:
         return self.expected == "forecast"
 
-    def is_relative_to(self, position: int) -> bool:
-        return self.expected in ("mean", "trend", "forecast")
+    def reference(self, position: int, outlook: SeriesOutlook) -> float | None:
+        is_estimate = self.expected in ("mean", "trend", "forecast")
+        return self.expectation(outlook) if is_estimate else None
 
     def expectation(self, outlook: SeriesOutlook, of_price: bool = False) -> float:
         stated = {"trend": outlook.level, "forecast": outlook.forecast}

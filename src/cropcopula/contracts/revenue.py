@@ -73,9 +73,9 @@ class RevenueTerms(GuaranteeContract):
             return ["`volatility` needs one price series that is a change; see `price_risk`."]
         return super().problems(study)
 
-    def is_relative_to(self, position: int) -> bool:
+    def reference(self, position: int, outlook: SeriesOutlook) -> float | None:
         is_change = position > 0 and self.price_risk == "change"
-        return super().is_relative_to(position) and not is_change
+        return None if is_change else super().reference(position, outlook)
 
     def expectations(self, outlooks: Sequence[SeriesOutlook]) -> tuple[float, float]:
         """Expected yield and expected price."""

@@ -12,6 +12,7 @@ from cropcopula.forecasts.borrowing import Lenders, Loans, Neighbours, borrow
 from cropcopula.forecasts.panel import Panel, mean_seen
 from cropcopula.forecasts.predictive import Predictive, Support, mean_of_table
 from cropcopula.forecasts.restating import (
+    FEWEST_TO_FOLLOW,
     STEADY,
     TREND,
     Restated,
@@ -27,7 +28,7 @@ from cropcopula.forecasts.shape import (
     standardise,
 )
 from cropcopula.trends.panel import History
-from cropcopula.tuned import HEAVY_TAILED_SHARE
+from cropcopula.tuned import BANDWIDTH, HEAVY_TAILED_SHARE
 
 OWN_ERRORS, HEAVY_TAIL, ATOMS = "own_errors", "heavy_tailed", "atoms"
 
@@ -141,7 +142,7 @@ class Forecast:
 
     @cached_property
     def history(self) -> History:
-        """Past years as they would come out now. The starting years have no error to replay."""
+        """Past years as they would come out now. A wanderer's first years have no error."""
         restated, row = self.whole.restated, self.row
         atoms = restated.atoms[row]
         values = np.where(np.isfinite(atoms), atoms, restated.values[row])[self.seen]
@@ -194,6 +195,10 @@ class Forecast:
             return Support(self.atoms[:0], slice(0), np.unique(self.atoms), False)
         scores, row = self.whole.scores, self.row
         scale = scores.scale[row] * self.whole.loans.scale_factor[row]
+        if self.movement == STEADY:
+            # The spread that the kernel adds allows for a short record, and fades with a long one.
+            size = self.seen.sum()
+            scale /= np.hypot(1, BANDWIDTH) ** (size / (size + FEWEST_TO_FOLLOW))
         ratios = ratios_at(scores.centre[row] + scale * SCORES, scores.power[row])
         grid = self.level + scores.unit[row] * (ratios - 1)
         mixed = np.sum([weight * cdf for weight, cdf in self._shapes.values()], axis=0)

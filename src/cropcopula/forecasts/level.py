@@ -114,9 +114,12 @@ def _by_index(yearly: Floats, spread: Floats) -> Path:
 
 
 def _wandering(yearly: Floats, trending: Booleans, pooled: bool) -> Path:
-    """Autoregressions, and random walks with and without drift; in logs where that can be."""
+    """Autoregressions, and random walks with and without drift; in logs where that can be.
+
+    A short random walk looks as if it came back, so the one without drift counts twice.
+    """
     movements = [Movement(0, slope, each) for slope in (UNKNOWN, 0) for each in PERSISTENCES]
-    movements += [Movement(slope=0, persistence=1, level=drift) for drift in (0, UNKNOWN)]
+    movements += [Movement(slope=0, persistence=1, level=drift) for drift in (0, 0, UNKNOWN)]
     in_logs = ~(yearly <= 0).any(axis=1, keepdims=True)
     values = np.where(in_logs, np.log(np.where(yearly <= 0, 1.0, yearly)), yearly)
     allowed = np.array([trending | (movement.slope == 0) for movement in movements])

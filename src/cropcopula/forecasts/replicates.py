@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from cropcopula.arrays import Floats
 from cropcopula.forecasts.forecast import Forecast
@@ -42,10 +43,11 @@ class Replicates:
 
 
 def replicates_of(
-    forecast: Forecast, series: str, count: int, seed: int, relative: bool
+    forecast: Forecast, series: str, count: int, seed: int, expected: float | None, among: int = 1
 ) -> Replicates:
-    """Terms that are `relative` are shares of the expected value. Their rate does not depend on
-    where a straight line stands, so only the doubt about how the trend bends is drawn for them."""
+    """`expected` is what the terms are shares of, if they are. Their rate then depends only on how
+    far the level is from that, so only the doubt about this gap is drawn. The unseen years are
+    shared `among` a contract's series."""
     whole, row, support = forecast.whole, forecast.row, forecast.support
     weights = np.column_stack([_year_weights(seed, count, int(y)) for y in whole.panel.years])
     share, values = np.ones((count, 1)), support.values
@@ -57,20 +59,21 @@ def replicates_of(
         share = 1 - probabilities[:, -1:]
     if forecast.atom_share == 1:
         return Replicates(forecast, probabilities, np.zeros(count), np.ones(count))
-    smooth = support.smooth(_shapes(forecast, weights, _unseen(seed, count, series)))
+    smooth = support.smooth(_shapes(forecast, weights, _unseen(seed, count, series) / among))
     probabilities = np.maximum.accumulate(probabilities + share * smooth, axis=1)
 
     n, level, mean = forecast.seen.sum(), forecast.level, mean_of_table(values, smooth)
     leverage = MEAN_LEVERAGE if forecast.movement == STEADY else LINE_LEVERAGE
     draws = _normals(seed, count, series)
-    # The forecast's spread includes its own error, which the truth does not have.
-    factor = np.exp(whole.loans.scale_doubt[row] * draws[0]) / np.sqrt(1 + leverage / n)
-    centre = level + whole.restated.doubt[row] * draws[1]
-    if not relative:
-        unexplained = (leverage - MEAN_LEVERAGE) / (n + leverage)
-        centre += mean - level + forecast.distribution.sd * np.sqrt(unexplained) * draws[2]
-    elif forecast.bounds[0] >= 0:
-        factor *= level / mean
+    factor = np.exp(whole.loans.scale_doubt[row] * draws[0])
+    doubt, line_error = whole.restated.doubt[row], forecast.distribution.sd / np.sqrt(n + leverage)
+    if expected is None:
+        centre = mean + np.hypot(doubt, line_error * np.sqrt(leverage - MEAN_LEVERAGE)) * draws[1]
+    else:
+        # The terms may be right and the forecast wrong, as far as a line's error can explain.
+        gap = np.clip(expected - forecast.mean, *np.array([-2, 2]) * line_error * np.sqrt(leverage))
+        centre = level + gap * ndtr(draws[2]) + doubt * draws[1]
+        factor *= level / mean if forecast.bounds[0] >= 0 else 1.0
     return Replicates(forecast, probabilities, centre - factor * mean, factor)
 
 
@@ -104,6 +107,9 @@ def _normals(seed: int, count: int, series: str) -> Floats:
 @lru_cache(maxsize=64)
 def _unseen(seed: int, count: int, series: str) -> Floats:
     """The weighted counts of the years that are added."""
-    scores = UNSEEN_SPREAD * stream(seed, "forecast", "unseen", series).normal(size=(count, 1))
-    weights = stream(seed, "forecast", "weight", series).gamma(UNSEEN_YEARS, size=(count, 1))
-    return weights * smoothed_counts(scores)
+    size = (count, UNSEEN_YEARS)
+    scores = UNSEEN_SPREAD * stream(seed, "forecast", "unseen", series).normal(size=size)
+    weights = stream(seed, "forecast", "weight", series).exponential(size=size)
+    return np.einsum(
+        "ry,ryg->rg", weights, smoothed_counts(scores.reshape(-1, 1)).reshape(*size, -1)
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from cropcopula.arrays import Booleans, Floats, Integers
 from cropcopula.forecasts.atoms import repeats, zeros
-from cropcopula.forecasts.level import follow_levels
+from cropcopula.forecasts.level import Levels, follow_levels
 from cropcopula.forecasts.panel import Panel, mean_seen, straight_line, yearly_means
 from cropcopula.forecasts.persistence import persists
 from cropcopula.trends.restate import LOWEST_TREND
@@ -14,6 +14,7 @@ from cropcopula.trends.tracking import has_error
 from cropcopula.tuned import SPREAD_HALF_LIFE
 
 FEWEST_TO_FOLLOW = 10
+MOSTLY = 0.5
 STEADY, TREND, WANDERING = "steady", "trend", "wandering"
 
 
@@ -69,6 +70,7 @@ def restate_errors(
     # Deviations from their own mean are smaller than errors, and the mean is itself uncertain.
     stretch = np.tile(np.sqrt((count + 1) / (count - 1))[:, None], len(panel.years))
     doubt, index_weight, wandering = np.zeros((3, len(last)))
+    errors = (smooth - level[:, None, None]) * stretch[..., None]
     if moving.any():
         followed = yearly[moving]
         levels = follow_levels(followed, trending[moving], persistent[moving], pooled)
@@ -77,30 +79,45 @@ def restate_errors(
         years_back = ((target - stated) * trending * (1 - wandering))[moving]
         level[moving], shrink = _moved_back(followed, path.expected[at], years_back)
         doubt[moving] = shrink * np.sqrt(path.doubt[at])
+        standard = _standard_errors(smooth[moving], followed, levels, pooled)
+        spread = shrink * path.spread[at] * _recent_spread(standard)
+        errors[moving] = standard * spread[:, None, None]
         expected[moving] = np.where(has_error(followed), path.expected, np.nan)
-        stretch[moving] = (shrink * path.spread[at])[:, None] / path.spread
-        stretch[moving] *= _recent_spread((smooth - expected[..., None])[moving], stretch[moving])
+        stretch[moving] = spread[:, None] / path.spread
     return Restated(
         target,
-        np.select([~moving, wandering > 0.5], [STEADY, WANDERING], TREND),
+        np.select([~moving, wandering > MOSTLY], [STEADY, WANDERING], TREND),
         level,
         doubt,
         index_weight,
         expected,
         stretch,
-        level[:, None, None] + (smooth - expected[..., None]) * stretch[..., None],
+        level[:, None, None] + errors,
         np.where(is_atom, panel.values, np.nan),
     )
 
 
-def _recent_spread(errors: Floats, stretch: Floats) -> Floats:
-    """A factor for each region: late errors count for more, and few errors leave it in doubt."""
-    sizes = np.abs(errors * stretch[..., None])
+def _standard_errors(values: Floats, yearly: Floats, levels: Levels, pooled: bool) -> Floats:
+    """Each error over its spread. The first half of a trending record is forecast backward in
+    time, or the poor forecasts of its first years would hide the droughts among them."""
+    forward, unwandering = levels.path, np.zeros(len(yearly), bool)
+    backward = follow_levels(yearly[:, ::-1], ~unwandering, unwandering, pooled).path
+    seen = np.isfinite(yearly).cumsum(axis=1)
+    is_early = (2 * seen <= seen[:, -1:]) & (levels.wandering_weight <= MOSTLY)[:, None]
+    known = np.where(has_error(yearly), forward.expected, np.nan)
+    expected = np.where(is_early, backward.expected[:, ::-1], known)
+    spread = np.where(is_early, backward.spread[:, ::-1], forward.spread)
+    return (values - expected[..., None]) / spread[..., None]
+
+
+def _recent_spread(errors: Floats) -> Floats:
+    """A factor for each region: late errors count for more, and their mean uses up one."""
+    sizes = np.abs(errors)
     weights = np.isfinite(sizes) * 2 ** (np.arange(sizes.shape[1]) / SPREAD_HALF_LIFE)[:, None]
     recent = np.nansum(weights * sizes, axis=(1, 2)) / weights.sum(axis=(1, 2))
     count = np.isfinite(sizes).sum(axis=(1, 2))
-    ratio = recent / np.maximum(mean_seen(sizes, (1, 2)), 1e-300)
-    return (np.maximum(ratio, 1e-9) * np.sqrt(count / (count - 2)))[:, None]
+    ratio = np.maximum(recent / np.maximum(mean_seen(sizes, (1, 2)), 1e-300), 1e-9)
+    return ratio * np.sqrt(count / (count - 1))
 
 
 def _moved_back(yearly: Floats, level: Floats, years: Floats) -> tuple[Floats, Floats]:

@@ -80,5 +80,5 @@ def smoothed_counts(scores: Floats) -> Floats:
 
 @cache
 def _kernel() -> Floats:
-    """Scores are drawn in by as much as the kernel spreads them, which keeps their variance."""
-    return ndtr((SCORES - np.sqrt(1 - BANDWIDTH**2) * SCORES[:, None]) / BANDWIDTH)
+    """Drawing the scores in, to keep their variance, would make every drought shallower."""
+    return ndtr((SCORES - SCORES[:, None]) / BANDWIDTH)

@@ -1,7 +1,7 @@
 """Which regions are in the book, with what share, and why the others are not."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.arrays import Floats
-from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.errors import InputError
-from cropcopula.models.region_model import RegionModels
+from cropcopula.models.region_model import RegionModel, RegionModels
 from cropcopula.names import listed
-from cropcopula.portfolio.policy import Policy, policy_of
+from cropcopula.portfolio.policy import Policy
 from cropcopula.portfolio.tables import REGIONS
 from cropcopula.progress import tracked
 
@@ -41,8 +40,8 @@ class Book:
 
 
 def write_book(
-    contract: PayoutContract,
     models: RegionModels,
+    policy_in: Callable[[str | None, RegionModel | str], Policy],
     exposures: Mapping[str | None, Exposure],
     in_units: bool,
 ) -> Book:
@@ -53,7 +52,7 @@ def write_book(
         value, time = exposures.get(region, Exposure(np.nan))
         row = rows[region] = {"region": region, "exposure": value, "exposure_time": time}
         try:
-            policy = policy_of(contract, models.get(region, "it is not a region of the study"))
+            policy = policy_in(region, models.get(region, "it is not a region of the study"))
         except UnpriceableError as reason:
             row["status"] = f"no rate: {reason}"
             continue

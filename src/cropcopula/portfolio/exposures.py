@@ -1,11 +1,13 @@
 """Reading exposures from a table of regions, or from a file of yearly values."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from cropcopula.config.named_files import file_names
 from cropcopula.config.portfolio import Exposures
+from cropcopula.config.study import Study
 from cropcopula.errors import InputError
 from cropcopula.formats import headings
 from cropcopula.formats.data_files import read_data_file
@@ -25,6 +27,16 @@ class _KeepingStrangers(RegionIndex):
 
     def resolve(self, given: str, place: str) -> str:
         return self.find(given, place) or given
+
+
+def exposures_of(
+    study: Study, data_dir: Path, inventory: pd.DataFrame
+) -> Mapping[str | None, Exposure] | None:
+    """None where the study names no file."""
+    if not study.portfolio or not study.portfolio.exposures:
+        return None
+    last_year = study.years[1] if study.years else None
+    return read_exposures(study.portfolio.exposures, data_dir, inventory, last_year)
 
 
 def read_exposures(

@@ -6,9 +6,12 @@ from typing import Protocol
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.config.portfolio import Portfolio, SimulatedModel
+from cropcopula.config.portfolio import Portfolio
 from cropcopula.portfolio.correlation import fit_correlation
 from cropcopula.portfolio.elliptical import Elliptical, fit_df
+from cropcopula.portfolio.panel import DriverPanel
+from cropcopula.portfolio.whole_years import WholeYears
+from cropcopula.rating.tables import RECOMMENDED
 
 
 class JointModel(Protocol):
@@ -30,12 +33,13 @@ class Independent:
 
 
 def fit_joint(
-    model: SimulatedModel, uniforms: Floats, settings: Portfolio, rng: np.random.Generator
+    model: str, panel: DriverPanel, settings: Portfolio, rng: np.random.Generator
 ) -> JointModel:
-    """`uniforms` has a column for each variable, with NaN in its gaps."""
-    size = uniforms.shape[1]
+    uniforms, size = panel.uniforms, panel.uniforms.shape[1]
     if model == "independence" or size == 1:
         return Independent(size)
+    if model == RECOMMENDED:
+        return WholeYears.of(panel.values, settings.min_reporting)
     if model == "vine":
         from cropcopula.portfolio.vine import fit_vine
 

@@ -43,6 +43,7 @@ def spread_row(
     lower, upper = np.quantile(sds, [(1 - level) / 2, (1 + level) / 2])
     verdict = "understates" if seen > upper else "overstates" if seen < lower else "consistent"
     return {
+        "historical_sd": seen,
         "sd_ratio": simulated.std(ddof=1) / seen if seen else np.nan,
         "sd_lower": lower,
         "sd_upper": upper,

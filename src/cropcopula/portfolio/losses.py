@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.config.portfolio import Portfolio, SimulatedModel
+from cropcopula.config.portfolio import Portfolio
 from cropcopula.copulas.rotation import inside
 from cropcopula.portfolio.joint import fit_joint
 from cropcopula.portfolio.measures import TAIL_PERIOD, years_in_tail
@@ -30,7 +30,7 @@ class Losses:
 
 
 def simulate(
-    model: SimulatedModel,
+    model: str,
     policies: Sequence[Policy],
     shares: Floats,
     settings: Portfolio,
@@ -39,7 +39,7 @@ def simulate(
     """`shares` are the regions' shares of the liability."""
     rng = stream(seed, "portfolio", model)
     panels = [driver_panel(pasts) for pasts in zip(*(p.drivers for p in policies), strict=True)]
-    joints = [fit_joint(model, panel.uniforms, settings, rng) for panel in panels]
+    joints = [fit_joint(model, panel, settings, rng) for panel in panels]
     years, step = settings.simulations, max(BATCH // len(policies), 1)
     totals, tail = [], np.empty((len(policies), 0))
     for start in tracked(range(0, years, step), f"simulating the {model} book"):

@@ -26,6 +26,8 @@ class DriverPanel:
 
     uniforms: Floats
     """Pseudo-observations: a row for each time and a column for each variable."""
+    values: Floats
+    """The same as they were."""
     variable_of: list[int]
     """The column of each region."""
 
@@ -35,4 +37,5 @@ def driver_panel(histories: Sequence[History]) -> DriverPanel:
     distinct = dict(zip(keys, histories, strict=True))
     columns = {key: column for column, key in enumerate(distinct)}
     ranked = [History(h.times, pseudo_observations(h.values)) for h in distinct.values()]
-    return DriverPanel(side_by_side(ranked)[1], [columns[key] for key in keys])
+    uniforms, values = (side_by_side(each)[1] for each in (ranked, list(distinct.values())))
+    return DriverPanel(uniforms, values, [columns[key] for key in keys])

@@ -1,21 +1,24 @@
 """One region's contract, as a function of uniform drivers that regions can have in common.
 
-The drivers of a region are independent of each other: its only series; or its price, and its yield
-given that price. However they are tied to other regions' drivers, the region keeps the joint
-distribution that it was priced under, and so its premium.
+The drivers of a region are independent of each other: its only series; its price, and its yield
+given that price; or the rank of its loss. However they are tied to other regions' drivers, the
+region keeps the distribution that it was priced under, and so its premium.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cropcopula.arrays import Floats
 from cropcopula.contracts.payout import PayoutContract
+from cropcopula.contracts.schedule import Schedule
 from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.models.candidates import BURN, Candidate
 from cropcopula.models.dependence import PairDependence
 from cropcopula.models.region_model import RegionModel
+from cropcopula.portfolio.one_driver import goodness, loss_by_rank
 from cropcopula.rating.rates import price
 from cropcopula.trends.panel import History, overlap
 
@@ -37,6 +40,8 @@ class Policy:
     drivers: Sequence[History]
     """What each driver was in the past. Only the ranks matter."""
     past_losses: History
+    paid: Payout
+    """From the values of its series to discounted shares of liability."""
 
 
 def policy_of(contract: PayoutContract, model: RegionModel | str) -> Policy:
@@ -48,19 +53,40 @@ def policy_of(contract: PayoutContract, model: RegionModel | str) -> Policy:
         price(contract, model, Candidate(BURN)).required().schedule,
     )
     assert isinstance(model, RegionModel) and schedule and historical
-
-    def paid(*values: Floats) -> Floats:
-        return contract.discount * schedule.payout(*values)[..., 0]
-
+    paid = partial(_paid, contract, schedule)
+    times, values = model.common
     if len(model.series) == 1:
         loss, drivers = _alone(model, candidate, paid)
+    elif schedule.parts:
+        loss, drivers = loss_by_rank(priced), [History(times, goodness(schedule, values))]
     elif isinstance(candidate.dependence, PairDependence):
         loss, drivers = _given_a_price(model, candidate, paid)
     else:
         loss, drivers = _given_price_factors(model, candidate, paid)
-    times, values = model.common
     burn = contract.discount * historical.payout(*values)[:, 0]
-    return Policy(candidate, rates.pure[0], rates.liability[0], loss, drivers, History(times, burn))
+    past = History(times, burn)
+    return Policy(candidate, rates.pure[0], rates.liability[0], loss, drivers, past, paid)
+
+
+def recommended_policy(
+    contract: PayoutContract, model: RegionModel | str, candidate: Candidate | None
+) -> Policy:
+    """It has one driver, and its past is restated as its forecasts restate it."""
+    priced = price(contract, model, candidate)
+    rates = priced.required()
+    assert isinstance(model, RegionModel) and rates.schedule
+    paid = partial(_paid, contract, rates.schedule)
+    times, values = overlap([(series.forecast or series).history for series in model.series])
+    drivers, past = (
+        [History(times, goodness(rates.schedule, values))],
+        History(times, paid(*values)),
+    )
+    terms = rates.pure[0], rates.liability[0]
+    return Policy(priced.candidate, *terms, loss_by_rank(priced), drivers, past, paid)
+
+
+def _paid(contract: PayoutContract, schedule: Schedule, *values: Floats) -> Floats:
+    return contract.discount * schedule.payout(*values)[..., 0]
 
 
 def _alone(model: RegionModel, candidate: Candidate, paid: Payout) -> tuple[Payout, list[History]]:

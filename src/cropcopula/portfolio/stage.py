@@ -10,6 +10,8 @@ from cropcopula.config.portfolio import Portfolio
 from cropcopula.config.study import Study
 from cropcopula.contracts.payout import PayoutContract
 from cropcopula.contracts.schedule import UnpriceableError
+from cropcopula.forecasts.borrowing import Neighbours
+from cropcopula.models.region_model import RegionModels
 from cropcopula.models.stored import StoredFits
 from cropcopula.portfolio.book import Book, Exposure, write_book
 from cropcopula.portfolio.loss_summaries import (
@@ -20,7 +22,8 @@ from cropcopula.portfolio.loss_summaries import (
     summary_row,
     tail_rows,
 )
-from cropcopula.portfolio.losses import Losses, past_of, simulate
+from cropcopula.portfolio.losses import Losses, Past, past_of, simulate
+from cropcopula.portfolio.policy import policy_of, recommended_policy
 from cropcopula.portfolio.tables import (
     EXCEEDANCE,
     HISTORICAL,
@@ -30,6 +33,8 @@ from cropcopula.portfolio.tables import (
     REGIONS,
     TAIL_SHARES,
 )
+from cropcopula.rating.recommended import recommended_candidates
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.streams import stream
 
 logger = logging.getLogger(__name__)
@@ -41,46 +46,60 @@ Rows = Mapping[str, Iterable[Row]]
 
 
 def simulate_study(
-    study: Study, fits: StoredFits, exposures: Mapping[str | None, Exposure] | None, seed: int
+    study: Study,
+    fits: StoredFits,
+    exposures: Mapping[str | None, Exposure] | None,
+    seed: int,
+    neighbours: Neighbours | None = None,
 ) -> dict[str, pd.DataFrame]:
-    """Every portfolio table, by name. Without `exposures`, all regions have the same."""
-    settings = study.portfolio
-    assert settings
-    contract = study.contracts[settings.contract].within(study)
-    assert isinstance(contract, PayoutContract)
-    if settings.coverage is not None:
-        contract = contract.model_copy(update={"coverage": [settings.coverage]})
-    models = fits.models(study, contract, seed)
-    if exposures is None:
-        exposures = dict.fromkeys(models, Exposure(1.0))
-    in_units = settings.exposures is not None and settings.exposures.measure == "units"
-    book = write_book(contract, models, exposures, in_units)
-    tables = book_tables(book, settings, seed)
-    terms = {"contract": settings.contract, "coverage": contract.coverages[0]}
+    """Every table of today's book, by name. Without `exposures`, all regions have the same."""
+    assert study.portfolio
+    contract = book_contract(study)
+    models = fits.models(study, contract, seed, neighbours or {})
+    tables = book_tables(books_of(study, contract, models, exposures, seed), study.portfolio, seed)
+    terms = {"contract": study.portfolio.contract, "coverage": contract.coverages[0]}
     return tables | {PORTFOLIO.name: tables[PORTFOLIO.name].assign(**terms)}
 
 
-def book_tables(book: Book, settings: Portfolio, seed: int) -> dict[str, pd.DataFrame]:
-    past = past_of(book.policies, book.shares, settings.min_reporting)
-    history = past.losses if past.used.sum() >= SHORTEST_HISTORY else None
-    found: dict[str, Rows] = {}
-    for model in settings.models:
-        try:
-            losses = simulate(model, book.policies, book.shares, settings, seed)
-        except UnpriceableError as reason:
-            found[model] = {PORTFOLIO.name: [{"status": str(reason)}]}
-            continue
-        spread: Row = {}
-        if history:
-            rng = stream(seed, "portfolio", model, "spread")
-            spread = spread_row(losses.total, history.total, settings.spread_level, rng)
-        if spread.get("flagged") and model != "independence":
-            logger.warning("The %s model %s the historical book's spread.", model, spread["spread"])
-        found[model] = _rows(losses, book, settings, spread)
-    few = f"only {past.used.sum()} times have data for `min_reporting` of the liability"
-    found[HISTORICAL] = {PORTFOLIO.name: [{"status": few}]}
-    if history:
-        found[HISTORICAL] = _rows(history, book, settings, {}, every_year=True)
+def book_contract(study: Study) -> PayoutContract:
+    """With its one coverage level."""
+    assert study.portfolio
+    contract = study.contracts[study.portfolio.contract].within(study)
+    assert isinstance(contract, PayoutContract)
+    coverage = study.portfolio.coverage
+    return contract if coverage is None else contract.model_copy(update={"coverage": [coverage]})
+
+
+def books_of(
+    study: Study,
+    contract: PayoutContract,
+    models: RegionModels,
+    exposures: Mapping[str | None, Exposure] | None,
+    seed: int,
+) -> dict[str, Book]:
+    """The book of each model. All but `recommended` share that of the selected models."""
+    settings, books = study.portfolio, {}
+    assert settings
+    exposures = dict.fromkeys(models, Exposure(1.0)) if exposures is None else exposures
+    in_units = settings.exposures is not None and settings.exposures.measure == "units"
+    if candidates := recommended_candidates(study, contract, models, seed):
+        books[RECOMMENDED] = write_book(
+            models,
+            lambda region, model: recommended_policy(contract, model, candidates.pop(region, None)),
+            exposures,
+            in_units,
+        )
+    selected = write_book(models, lambda _, model: policy_of(contract, model), exposures, in_units)
+    return books | dict.fromkeys([*settings.models, HISTORICAL], selected)
+
+
+def book_tables(
+    books: Mapping[str, Book], settings: Portfolio, seed: int
+) -> dict[str, pd.DataFrame]:
+    pasts = {
+        m: past_of(book.policies, book.shares, settings.min_reporting) for m, book in books.items()
+    }
+    found = {m: _model_rows(m, book, pasts[m], settings, seed) for m, book in books.items()}
     tables = {
         table.name: pd.DataFrame(
             [{"model": m} | row for m, of in found.items() for row in of.get(table.name, ())],
@@ -88,14 +107,36 @@ def book_tables(book: Book, settings: Portfolio, seed: int) -> dict[str, pd.Data
         )
         for table in BY_MODEL
     }
-    years = (past.times, past.reporting, past.parts.sum(axis=0), past.used)
-    return tables | {
-        PORTFOLIO.name: tables[PORTFOLIO.name].assign(
-            regions=len(book.regions), premium=book.premium
-        ),
-        REGIONS.name: book.listing,
-        HISTORY.name: pd.DataFrame(dict(zip(HISTORY.column_names, years, strict=True))),
-    }
+    tables[PORTFOLIO.name]["regions"] = [len(book.regions) for book in books.values()]
+    tables[PORTFOLIO.name]["premium"] = [book.premium for book in books.values()]
+    past, listing = pasts[HISTORICAL], books[HISTORICAL].listing
+    years = (past.times, past.reporting, past.parts.sum(axis=0), past.used, np.nan)
+    history = pd.DataFrame(dict(zip(HISTORY.column_names, years, strict=True)))
+    if own := pasts.get(RECOMMENDED):
+        losses = pd.Series(own.parts.sum(axis=0), own.times)[own.used]
+        history["recommended_loss"] = history["time"].map(losses)
+        listing = listing.assign(recommended_rate=books[RECOMMENDED].listing["pure_rate"])
+    return tables | {REGIONS.name: listing, HISTORY.name: history}
+
+
+def _model_rows(model: str, book: Book, past: Past, settings: Portfolio, seed: int) -> Rows:
+    history = past.losses if past.used.sum() >= SHORTEST_HISTORY else None
+    if model == HISTORICAL and history:
+        return _rows(history, book, settings, {}, every_year=True)
+    if model == HISTORICAL:
+        few = f"only {past.used.sum()} times have data for `min_reporting` of the liability"
+        return {PORTFOLIO.name: [{"status": few}]}
+    try:
+        losses = simulate(model, book.policies, book.shares, settings, seed)
+    except UnpriceableError as reason:
+        return {PORTFOLIO.name: [{"status": str(reason)}]}
+    spread: Row = {}
+    if history:
+        rng = stream(seed, "portfolio", model, "spread")
+        spread = spread_row(losses.total, history.total, settings.spread_level, rng)
+    if spread.get("flagged") and model != "independence":
+        logger.warning("The %s model %s the historical book's spread.", model, spread["spread"])
+    return _rows(losses, book, settings, spread)
 
 
 def _rows(

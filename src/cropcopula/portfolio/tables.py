@@ -18,7 +18,13 @@ from cropcopula.config.study import Study
 
 HISTORICAL = "historical"
 LIABILITY = "share of total liability"
-MODEL = text("model", "`independence`, `gaussian`, `t`, `vine` or `historical`")
+MODEL = text("model", "`recommended`, `independence`, `gaussian`, `t`, `vine` or `historical`")
+PREMIUM = number(
+    "premium",
+    "Sum of the regions' pure premiums: the recommended ones for that model, else the selected",
+    LIABILITY,
+)
+RETURN_PERIODS = (10, 100)
 
 
 def _has_book(study: Study) -> bool:
@@ -39,13 +45,14 @@ PORTFOLIO = Table(
         MODEL,
         integer("regions", "Regions in the book"),
         integer("n", "Years simulated, or years of history"),
-        number("premium", "Sum of the regions' selected pure premiums", LIABILITY),
+        PREMIUM,
         *_estimate("mean", "Mean loss"),
         *_estimate("sd", "Standard deviation of the loss"),
         *_estimate("pml_100", "Loss reached once in 100 years; null if there are fewer years"),
         *_estimate("pml_250", "Loss reached once in 250 years; null if there are fewer years"),
         *_estimate("tvar_100", "Mean loss in the worst 1% of years"),
-        number("sd_ratio", "The sd over the historical book's"),
+        number("historical_sd", "Sd of the past, restated as this model restates it", LIABILITY),
+        number("sd_ratio", "The sd over `historical_sd`"),
         number("sd_lower", "Lowest sd expected of a history drawn from the model", LIABILITY),
         number("sd_upper", "Highest such sd, at `spread_level`", LIABILITY),
         number("sd_chance", "Share of such histories with the historical sd or more", FRACTION),
@@ -93,6 +100,7 @@ REGIONS = Table(
         number("liability_share", "Its share of the book's liability", FRACTION),
         text("model", "Its selected margin or copula"),
         number("pure_rate", "Its pure rate under that model", FRACTION),
+        number("recommended_rate", "Its pure rate in the `recommended` book", FRACTION),
         number("premium_share", "Its share of the book's pure premium", FRACTION),
         STATUS,
     ),
@@ -117,8 +125,39 @@ HISTORY = Table(
         number("reporting", "Share of the liability that has data", FRACTION),
         number("loss", "Discounted loss of those regions, over their liability", FRACTION),
         flag("used", "False where `reporting` is below `min_reporting`"),
+        number("recommended_loss", "`loss` with each year restated by the forecasts", FRACTION),
     ),
     _has_book,
 )
+BACKTEST = Table(
+    "portfolio_backtest",
+    "Each past year's book, simulated from earlier years only, beside what it then lost.",
+    (
+        text("time", "The year, YYYY"),
+        MODEL,
+        integer("regions", "Regions with a rate, an exposure and an outcome"),
+        PREMIUM,
+        *(
+            number(f"pml_{n}", f"Loss expected once in {n} years", LIABILITY)
+            for n in RETURN_PERIODS
+        ),
+        number("loss", "Discounted loss of that year", LIABILITY),
+        STATUS,
+    ),
+    lambda study: study.backtest and study.portfolio and study.portfolio.backtest,
+)
+EXCEEDED = Table(
+    "portfolio_exceeded",
+    "How often the book lost more than each model's 1 in 10 and 1 in 100.",
+    (
+        MODEL,
+        integer("return_period", "10 or 100", "years"),
+        integer("years", "Years for which the model gave that loss"),
+        integer("exceeded", "Years that lost more"),
+        number("expected", "How many would, on average, if the model were true", "count"),
+    ),
+    BACKTEST.when,
+)
 
-TABLES = (PORTFOLIO, EXCEEDANCE, LAYERS, REGIONS, TAIL_SHARES, HISTORY)
+TODAYS_BOOK = (PORTFOLIO, EXCEEDANCE, LAYERS, REGIONS, TAIL_SHARES, HISTORY)
+TABLES = (*TODAYS_BOOK, BACKTEST, EXCEEDED)

@@ -43,11 +43,16 @@ def _basis_risk(results: StudyResults) -> Iterator[str]:
 
 def _portfolio(results: StudyResults) -> Iterator[str]:
     losses = results["portfolio"].set_index("model")["pml_100"].dropna()
+    if RECOMMENDED in losses:
+        yield (
+            f"Under the recommended model, the loss reached once in 100 years is "
+            f"{percent(losses.pop(RECOMMENDED))} of liability."
+        )
     if len(losses) > 1:
         low, high = (
             f"{percent(losses[m])} ({spoken(m)})" for m in losses.agg(["idxmin", "idxmax"])
         )
-        yield f"The loss reached once in 100 years is between {low} and {high} of liability."
+        yield f"On the selected margins, the 1 in 100 loss is between {low} and {high}."
 
 
 def _replication(results: StudyResults) -> Iterator[str]:

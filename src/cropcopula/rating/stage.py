@@ -10,9 +10,9 @@ from cropcopula.config.study import Study
 from cropcopula.contracts.quartile_bands import QuartileBands
 from cropcopula.errors import InputError
 from cropcopula.forecasts.borrowing import Neighbours
-from cropcopula.forecasts.forecast import Forecast
 from cropcopula.forecasts.rows import forecast_tables
 from cropcopula.models.candidates import Candidate
+from cropcopula.models.forecasting import forecasts_in
 from cropcopula.models.region_model import RegionModel
 from cropcopula.models.stored import StoredFits
 from cropcopula.progress import tracked
@@ -21,7 +21,6 @@ from cropcopula.rating.rates import bands_of, price, price_region
 from cropcopula.rating.recommended import components, recommended_candidates
 from cropcopula.rating.tables import BANDS, PREMIUMS, RECOMMENDATION, RECOMMENDED, VINES
 from cropcopula.rating.term_sheet import term_sheet
-from cropcopula.trends.panel import SeriesKey
 
 Addressed = tuple[str, Iterable[Row]]
 """A table's name, and rows for it."""
@@ -49,7 +48,8 @@ def price_study(
     }
     _refuse_a_contract_without_rates(tables[PREMIUMS.name])
     if study.recommended:
-        tables |= forecast_tables(_forecasts(study, fits, neighbours), RECOMMENDED)
+        names = {name for c in study.contracts.values() for name in c.within(study).variables}
+        tables |= forecast_tables(forecasts_in(fits.series(study, neighbours), names), RECOMMENDED)
     return tables | term_sheet(study, by_contract)
 
 
@@ -82,17 +82,6 @@ def _recommended_rows(
     yield PREMIUMS.name, premium_rows(contract, priced)
     if priced.rates and isinstance(model, RegionModel):
         yield RECOMMENDATION.name, component_rows(contract, components(model, priced))
-
-
-def _forecasts(
-    study: Study, fits: StoredFits, neighbours: Neighbours
-) -> dict[SeriesKey, Forecast | str]:
-    priced = {name for terms in study.contracts.values() for name in terms.within(study).variables}
-    return {
-        key: fitted if isinstance(fitted, str) else fitted.forecast or "no forecast"
-        for key, fitted in fits.series(study, neighbours).items()
-        if key[0] in priced
-    }
 
 
 def _refuse_a_contract_without_rates(premiums: pd.DataFrame) -> None:

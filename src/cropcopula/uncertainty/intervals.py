@@ -11,6 +11,7 @@ from scipy.special import ndtr, stdtrit
 from cropcopula.arrays import Floats
 from cropcopula.config.contract import ContractTerms
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
 from cropcopula.models.candidates import selected_candidate
 from cropcopula.models.region_model import RegionModel, RegionModels
 from cropcopula.progress import tracked
@@ -64,6 +65,7 @@ def recommended_interval(
     contract: ContractTerms, model: RegionModel, priced: Priced, level: float, count: int, seed: int
 ) -> list[Row]:
     """A row for each coverage level."""
+    assert isinstance(contract, PayoutContract)
     rates = recommended_replicates(contract, model, priced, count, seed)
     return _rows(priced, rates, level, _years(model), {"replicates": count, "failed": 0})
 

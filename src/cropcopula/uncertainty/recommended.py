@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from cropcopula.arrays import Floats
-from cropcopula.config.contract import ContractTerms
+from cropcopula.contracts.payout import PayoutContract
 from cropcopula.forecasts.replicates import replicates_of
 from cropcopula.models.quadrature import Distribution
 from cropcopula.models.region_model import RegionModel
@@ -38,21 +38,22 @@ class _Probabilities:
 
 
 def recommended_replicates(
-    contract: ContractTerms, model: RegionModel, priced: Priced, count: int, seed: int
+    contract: PayoutContract, model: RegionModel, priced: Priced, count: int, seed: int
 ) -> Floats:
     """A row of pure rates for each replicate. The terms stay as they are."""
     candidate, schedule = priced.candidate, priced.required().schedule
     assert schedule
     margins = [_Probabilities(margin) for margin in candidate.margins]
     uniforms, masses = outcomes_of(schedule, margins, candidate.dependence, RESOLUTION)
-    values = []
+    values, outlooks = [], model.outlooks()
     for at, (name, forecast) in enumerate(
         zip(contract.variables, forecasts_of(model), strict=True)
     ):
         if imposed := model.series[at].imposed:
             values.append(imposed.ppf(uniforms[at])[None])
         else:
-            drawn = replicates_of(forecast, name, count, seed, contract.is_relative_to(at))
+            expected = contract.reference(at, outlooks[at])
+            drawn = replicates_of(forecast, name, count, seed, expected, len(outlooks))
             values.append(drawn.quantiles(uniforms[at]))
     paid = schedule.payout(*values).reshape(count, masses.size, -1)
     rates = contract.discount * (masses.ravel() @ paid)

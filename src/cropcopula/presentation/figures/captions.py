@@ -96,10 +96,23 @@ CAPTIONS = {
         ("premiums",),
         "Regions whose intervals overlap widely may not differ in risk at all.",
     ),
+    "fan": Caption(
+        "forecasts",
+        ("forecast_history", "forecasts"),
+        "The band is where each year was expected, given the years before it: about one dot in "
+        "ten should lie outside. The bars on the right are the forecast that is priced.",
+    ),
+    "calibration": Caption(
+        "backtest",
+        ("forecast_scores",),
+        "A calibrated forecast follows the diagonal; a curve above it had forecasts that were too "
+        "high. Regions share their weather, so twenty years leave any curve a few points off.",
+    ),
     "weights": Caption(
         "recommended",
         ("recommendation",),
-        "Numbers are weights in percent. The shorter a region's series, the more it borrows.",
+        "Numbers are weights in percent. A region borrows more the shorter its series, and less "
+        "the more its spread differs from its lenders'.",
     ),
     "sensitivity": Caption(
         "uncertainty",
@@ -124,7 +137,7 @@ CAPTIONS = {
         ("portfolio_exceedance", "portfolio"),
         "Left: the loss reached once in so many years, shaded two simulation errors either way. "
         "Right: the spread that each model expects of a history this long. A range that misses "
-        "the vertical line, which is the historical book's, misjudges it.",
+        "its vertical line, which is that of history restated the model's way, misjudges it.",
     ),
     "book_history": Caption(
         "portfolio",

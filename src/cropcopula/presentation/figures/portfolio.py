@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import cycle
 
+import numpy as np
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from cropcopula.portfolio.tables import HISTORICAL
@@ -21,6 +22,7 @@ from cropcopula.presentation.figures.style import (
     year_axis,
     years_of,
 )
+from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.words import spoken
 
 LOSS_AXIS = "loss (% of liability)"
@@ -47,8 +49,9 @@ def exceedance(material: Material) -> Iterator[Drawing]:
     shades = list(models["model"].map(colours))
     spread.hlines(range(len(models)), models["sd_lower"], models["sd_upper"], shades, lw=2.5)
     spread.scatter(models["sd"], range(len(models)), 30, shades)
-    for sd in book.loc[book["model"] == HISTORICAL, "sd"].dropna():
-        spread.axvline(sd, c=INK, lw=0.9)
+    # Results of the first release have one history for all models.
+    seen = models.get("historical_sd", models["sd"] / models["sd_ratio"])
+    spread.vlines(seen, np.arange(len(models)) - 0.5, np.arange(len(models)) + 0.5, INK, lw=0.9)
     name_rows(spread, map(spoken, models["model"]))
     spread.set(title="Spread", xlabel="sd of the loss", xlim=(0, None))
     in_percent(curve.yaxis, spread.xaxis)
@@ -76,7 +79,7 @@ def tail_shares(material: Material) -> Iterator[Drawing]:
     if simulated.empty:
         return
     # The models are listed from the simplest to the richest.
-    model = simulated.iloc[-1]
+    model = RECOMMENDED if RECOMMENDED in set(simulated) else simulated.iloc[-1]
     rows = shares[shares["model"] == model].nlargest(MOST_TAIL_REGIONS, "tail_share")
     regions = material.results["portfolio_regions"][["region", "liability_share"]]
     rows = rows.merge(regions, on="region", how="left")

@@ -163,8 +163,8 @@ SECTIONS = (
     Section(
         "recommended",
         "Recommended rate",
-        "A short series rarely picks one model, so the recommended rate is a weighted sum over "
-        "models and over other regions. Each part's weight times its pure rate adds up to it.",
+        "A forecast mixes the region's own past errors with a heavy tail and with the errors of "
+        "other regions. Each part's weight times its pure rate adds up to the recommended rate.",
         ("recommendation",),
     ),
     Section(
@@ -199,7 +199,7 @@ SECTIONS = (
         "Dependence between regions leaves the mean loss alone and sets the capital needed. "
         "Losses are shares of total liability. Distrust a model whose spread is far from that of "
         "the historical book.",
-        ("portfolio_summary", "portfolio_layers"),
+        ("portfolio_summary", "portfolio_exceeded", "portfolio_layers"),
         portfolio.TABLES,
     ),
     Section(

@@ -1,0 +1,19 @@
+"""Simulate each past year's book from earlier years only, and count how often it lost more."""
+
+from cropcopula.forecasts.borrowing import neighbours_of
+from cropcopula.portfolio.backtest import backtest_book
+from cropcopula.portfolio.exposures import exposures_of
+from cropcopula.portfolio.tables import BACKTEST, EXCEEDED
+from cropcopula.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    exposures = exposures_of(job.study, job.data_dir, job.read("inventory"))
+    neighbours = neighbours_of(job.read("neighbours"))
+    tables = backtest_book(job.study, job.read("observations"), neighbours, exposures, job.seed)
+    for table in (BACKTEST, EXCEEDED):
+        job.write(table, tables[table.name])
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,152 @@
+"""Forecasts, and the recommended rate with its interval, from a tidy data frame."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from cropcopula.api.arguments import checked
+from cropcopula.api.tidy import histories_of
+from cropcopula.config.study import Study
+from cropcopula.contracts.index import IndexContract
+from cropcopula.contracts.payout import PayoutContract
+from cropcopula.errors import InputError
+from cropcopula.forecasts.borrowing import Neighbours, neighbours_of
+from cropcopula.forecasts.rows import forecast_tables
+from cropcopula.forecasts.tables import FORECASTS
+from cropcopula.models.fit import fit_models, fit_series
+from cropcopula.models.forecasting import forecasts_in, with_forecasts_of
+from cropcopula.models.region_model import RegionModel, shifted
+from cropcopula.rating.premium_rows import premium_rows
+from cropcopula.rating.rates import price
+from cropcopula.rating.recommended import forecasts_of, recommended_candidates
+from cropcopula.rating.tables import PREMIUMS, RECOMMENDED
+from cropcopula.rating.target import solve_shifts
+from cropcopula.trends.panel import ByRegion, History
+from cropcopula.uncertainty.intervals import recommended_interval
+
+Pairs = pd.DataFrame | Iterable[Sequence[object]]
+
+
+def forecast(
+    data: pd.DataFrame,
+    *,
+    trend: str | Mapping[str, str] = "auto",
+    rating_year: int | str | None = "next",
+    neighbours: Pairs = (),
+    half_weight_years: float | None = None,
+    min_observations: int = 15,
+) -> pd.DataFrame:
+    """The `forecasts` table of `data`, which has `time`, `value`, and maybe `region`, `series`."""
+    observed = histories_of(data)
+    study = _study(observed, trend, rating_year, half_weight_years, min_observations)
+    names = list(study.series)
+    series = fit_series(study, names, observed, study.rating_year)
+    series = with_forecasts_of(names, study, series, _neighbours(neighbours, observed))
+    found = forecasts_in(series, names)
+    if all(isinstance(each, str) for each in found.values()):
+        raise InputError(f"Nothing can be forecast: {next(iter(found.values()))}.")
+    return forecast_tables(found, RECOMMENDED)[FORECASTS.name]
+
+
+def recommend(
+    data: pd.DataFrame,
+    terms: Mapping[str, Any],
+    *,
+    trend: str | Mapping[str, str] = "auto",
+    rating_year: int | str | None = "next",
+    neighbours: Pairs = (),
+    half_weight_years: float | None = None,
+    min_observations: int = 15,
+    copulas: str | Sequence[str] = ("gaussian", "t", "clayton", "frank"),
+    level: float = 0.9,
+    replicates: int = 200,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row for each region and coverage level, as in `premiums`, with `borrowed` beside it.
+
+    `terms` are a contract's keys, and name the series of `data` as a config's would.
+    """
+    observed = histories_of(data)
+    stages = {
+        "contracts": {"terms": dict(terms)},
+        "copulas": copulas if isinstance(copulas, str) else list(copulas),
+        "uncertainty": {"level": level, "replicates": replicates},
+    }
+    study = _study(observed, trend, rating_year, half_weight_years, min_observations, **stages)
+    study, contract = _with_contract(study)
+    lenders = _neighbours(neighbours, observed)
+    series = fit_series(study, contract.variables, observed, study.rating_year, lenders)
+    models = fit_models(study, contract, series, seed)
+    if isinstance(contract, IndexContract) and contract.target_rate:
+        models = shifted(models, solve_shifts(study, contract, models, seed))
+    rows = []
+    for region, candidate in recommended_candidates(study, contract, models, seed).items():
+        model = models[region]
+        priced = price(contract, model, candidate)
+        own = [{"region": region} | row for row in premium_rows(contract, priced)]
+        if priced.rates and isinstance(model, RegionModel):
+            ends = recommended_interval(contract, model, priced, level, replicates, seed)
+            for row, end in zip(own, ends, strict=True):
+                row |= {"lower": end.get("lower"), "upper": end.get("upper")}
+                row["borrowed"] = max(each.borrowed for each in forecasts_of(model) if each)
+        rows += own
+    unused = ("contract", "model", "inference", "selected")
+    columns = [name for name in PREMIUMS.column_names if name not in unused]
+    table = pd.DataFrame(rows, columns=[*columns[:-1], "borrowed", columns[-1]])
+    if table["pure_rate"].isna().all():
+        raise InputError(f"No region has a rate: {'; '.join(table['status'].unique()[:3])}.")
+    return table
+
+
+def _study(
+    observed: ByRegion[History],
+    trend: str | Mapping[str, str],
+    rating_year: int | str | None,
+    half_weight_years: float | None,
+    min_observations: int,
+    **stages: Any,
+) -> Study:
+    trends = dict.fromkeys(
+        (name for name, _ in observed), trend if isinstance(trend, str) else "auto"
+    )
+    if not isinstance(trend, str):
+        if unknown := trend.keys() - trends.keys():
+            raise InputError(f"`trend` names {min(unknown)!r}; the series are {list(trends)}.")
+        trends |= trend
+    return checked(
+        Study,
+        series={name: {"trend": kind} for name, kind in trends.items()},
+        rating_year=rating_year,
+        min_observations=min_observations,
+        recommended={"half_weight_years": half_weight_years},
+        **stages,
+    )
+
+
+def _with_contract(study: Study) -> tuple[Study, PayoutContract]:
+    """A contract on two series makes them the study's pair."""
+    contract = study.contracts["terms"].within(study)
+    if not isinstance(contract, PayoutContract):
+        raise InputError("`quartile_bands` is a formula, and has no recommended rate.")
+    if unknown := [name for name in contract.variables if name not in study.series]:
+        lacking = f"has no series {unknown[0]!r}" if unknown[0] else "does not say which to use"
+        raise InputError(
+            f"`data` {lacking}; its series are {list(study.series)}. Name them in `terms`."
+        )
+    if len(contract.variables) == 2:
+        pairs = dict(zip("xy", contract.variables, strict=True))
+        study = checked(Study, **study.model_dump(exclude_unset=True, by_alias=True), pairs=pairs)
+    if problems := contract.problems(study):
+        raise InputError(" ".join(problems))
+    return study, contract
+
+
+def _neighbours(given: Pairs, observed: ByRegion[History]) -> Neighbours:
+    listed = given.to_numpy().tolist() if isinstance(given, pd.DataFrame) else list(given)
+    if any(isinstance(pair, str) or len(pair) != 2 for pair in listed):
+        raise InputError("`neighbours` must be pairs of regions, or a data frame of two columns.")
+    found = neighbours_of(pd.DataFrame(listed, columns=["region_a", "region_b"]).astype(str))
+    if found and not found.keys() & {region for _, region in observed}:
+        raise InputError("`neighbours` names no region of `data`.")
+    return found
