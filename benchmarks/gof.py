@@ -136,7 +136,7 @@ def loop_cost(work: Work, family: str) -> float:
     """CPU seconds a pair to sample, rank, refit and take the CDF. It shares no work."""
     kind = getattr(pv.BicopFamily, "student" if family == "t" else family)
     replicates = LOOP_POINTS // work.n // (10 if family == "t" else 1)
-    fit_margin = {"lognormal": lognormal, "gamma": gamma, "weibull": weibull}.get(work.margin)
+    fit_margin = {"lognormal": lognormal, "gamma": gamma, "weibull": weibull}.get(work.margin or "")
     controls, seconds = pv.FitControlsBicop(family_set=[kind]), 0.0
     for pair in rainfall(replace(work, pairs=LOOP_PAIRS)):
         fitted, refitted = pv.Bicop(family=kind), pv.Bicop(family=kind)

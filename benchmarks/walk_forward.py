@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import os
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from cropcopula.backtest.forecasts import score_forecasts
 from cropcopula.backtest.past_fits import past_fits
 from cropcopula.backtest.walk_forward import walk_forward
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import PayoutContract
 from cropcopula.models.fit import fit_models, fit_series
 from cropcopula.models.region_model import usable
 from cropcopula.portfolio.backtest import backtest_book, count_exceeded
@@ -54,11 +56,12 @@ def study_of(observations: pd.DataFrame) -> Study:
 def burn_on_level(study: Study, observations: pd.DataFrame) -> pd.Series:
     """The mean payout over a region's own forecast errors: the forecast's level, and no more."""
     contract, rates = study.contracts["cover"].within(study), {}
+    assert isinstance(contract, PayoutContract)
     for past in past_fits(study, observations, ["yield"], {}):
         for region, model in usable(past.models(study, contract, 0)).items():
-            paid = historical_schedule(contract, model).payout(
-                forecasts_of(model)[0].history.values
-            )
+            forecast = forecasts_of(model)[0]
+            assert forecast is not None
+            paid = historical_schedule(contract, model).payout(forecast.history.values)
             for coverage, rate in zip(COVERAGES, paid.mean(axis=0), strict=True):
                 rates[region, str(past.year), coverage] = rate
     return pd.Series(rates)
@@ -145,11 +148,14 @@ def draw(scores: pd.DataFrame, path: Path) -> None:
 def main() -> None:
     every = [name for names in GROUPS.values() for name in names]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measure", choices=["rates", "spread", "book"])
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("measure", nargs="?", default="rates", choices=["rates", "spread", "book"])
+    parser.add_argument("--data", type=Path, default=os.environ.get("DATA") or None)
     parser.add_argument("--panels", nargs="+", choices=every)
     parser.add_argument("--figure", type=Path, help="where to draw the scores of `rates`")
     given = parser.parse_args()
+    if given.data is None:
+        print("Skipped: it needs the real panels, as DATA=FOLDER or --data FOLDER.")
+        return
     logging.disable(logging.WARNING)
     found = {}
     for panel in given.panels or (every if given.measure == "rates" else every[:12]):

@@ -11,5 +11,5 @@ Booleans = NDArray[np.bool_]
 def as_floats(values: ArrayLike) -> Floats:
     """What lies under a mask becomes NaN; `np.asarray` would lay it bare."""
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(float).filled(np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     return np.asarray(values, dtype=float)

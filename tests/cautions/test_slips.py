@@ -4,8 +4,9 @@ import pytest
 
 from cropcopula.cautions.before_fitting import tables_before_fitting
 from cropcopula.cautions.stage import caution_study
+from cropcopula.errors import InputError
 from cropcopula.series.stage import ingest_study
-from tests.support.hurried import SLIPS
+from tests.support.hurried import REFUSED, SLIPS
 from tests.support.truths import CLEAN, World
 
 NEED_RATES = {"poor_tail_fit"}
@@ -24,6 +25,10 @@ def cautions_of(simulated, folder, with_rates=False):
 def test_a_slip_is_found(name, tmp_path):
     simulate, slip, check = SLIPS[name]
     slip(simulated := simulate(World(3, regions=2, years=50)))
+    if check == REFUSED:
+        with pytest.raises(InputError, match="`missing: -1`"):
+            cautions_of(simulated, tmp_path)
+        return
     cautions = cautions_of(simulated, tmp_path, check in NEED_RATES)
     found = cautions[(cautions["check"] == check) & (cautions["severity"] != "note")]
     assert len(found) and all("`" in cure for cure in found["cure"])

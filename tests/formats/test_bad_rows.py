@@ -1,6 +1,7 @@
 """One bad row refuses a study only if the study would use it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from cropcopula.errors import ChoiceError, InputError
@@ -111,3 +112,16 @@ def test_a_total_under_any_name_is_suspected(reading, weights):
         for name, row in zip("abcdefg", rows, strict=True)
     )
     assert [f.region for f in reading(content).findings] == ([] if weights is None else ["g"])
+
+
+@pytest.mark.parametrize("season", [{"months": [12, 1]}, {"dates": ["12-01", "01-31"]}])
+def test_a_code_matters_only_inside_the_season(ingest, write, season):
+    def study(coded_month):
+        days = pd.date_range("2001-01-01", "2006-12-31")
+        rain = np.where((days.month == coded_month) & (days.day == 3), -1, 20.5 + days.year % 5)
+        file = write("r.csv", pd.DataFrame({"date": days, "rain": rain}).to_csv(index=False))
+        return ingest(series={"rain": {"file": file, "unit": "mm", "aggregate": "sum"} | season})
+
+    assert study(6).observations["value"].iloc[0] == 31 * (21.5 + 22.5)
+    with pytest.raises(InputError, match="`missing: -1`"):
+        study(1)

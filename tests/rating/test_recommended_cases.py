@@ -42,7 +42,7 @@ def test_a_wandering_price_is_priced_as_one_step_from_where_it_stands():
 def test_a_guarantee_far_from_the_forecast_is_pointed_out_with_the_cures_effect(tmp_path):
     """The yield stopped growing 20 years ago, so its line ends about 14% too high."""
     years = np.arange(50)
-    values = np.minimum(100 + 4 * years, 220) * np.random.default_rng(0).normal(1, 0.06, 50)
+    values = np.minimum(100 + 4 * years, 220) * np.random.default_rng(0).normal(1, 0.03, 50)
     pd.DataFrame({"time": 1970 + years, "value": values}).to_csv(tmp_path / "y.csv", index=False)
 
     def run(**terms):

@@ -12,6 +12,8 @@ from tests.support.truths import (
     yields,
 )
 
+REFUSED = "the file is refused"
+
 
 def linear_yields(world, **truth):
     return yields(world, trend="linear", **truth)
@@ -148,7 +150,7 @@ SLIPS = {
     "a missing yield written as -1": (
         linear_yields,
         values("yield.csv", lambda v: -1, "2015", "2015"),
-        "impossible_values",
+        REFUSED,
     ),
     "a missing yield written as 0": (
         linear_yields,
@@ -207,7 +209,7 @@ SLIPS = {
     "a missing month written as -1": (
         season_rain,
         values("rain.csv", lambda v: -1, "2015-01", "2015-01"),
-        "impossible_rows",
+        REFUSED,
     ),
     "a month's trigger on anomalies": (
         monthly_rain,

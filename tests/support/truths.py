@@ -102,7 +102,9 @@ def area_yields(world):
     settings = {
         "series": {"yield": {"file": "yield.csv", "unit": "kg/ha", "trend": "linear"}},
         "rating_year": "next",
-        "contracts": {"c": {"type": "area_yield", "coverage": [0.7, 0.9], "loads": {"safety": 0.1}}},
+        "contracts": {
+            "c": {"type": "area_yield", "coverage": [0.7, 0.9], "loads": {"safety": 0.1}}
+        },
     }
     return Simulated({"yield.csv": world.tidy(values)}, settings, shortfall(draws, 0.9, 0.18))
 

@@ -33,7 +33,8 @@ def require_own_margins(margins: Sequence[Margin], x: Floats, y: Floats) -> None
     """A margin may have more times than the pair, but must have been fitted to the pair's."""
     if len(margins) != 2:
         raise InputError("`margins` must be the margin of `x` and the margin of `y`.")
-    for name, values, own, other in (("x", x, *margins), ("y", y, *margins[::-1])):
+    first, second = margins
+    for name, values, own, other in (("x", x, first, second), ("y", y, second, first)):
         if not _was_fitted_to(own, values):
             cure = "Fit it to these values, restated and in this unit, or leave `margins` out"
             if _was_fitted_to(other, values):

@@ -29,7 +29,7 @@ def price(
     revenue contract takes those of yield and price, and the copula of the two in that order.
     """
     margins = checked_margins(margins)
-    if not isinstance(copula, Copula | None) or np.ndim(copula and copula.parameter):
+    if not isinstance(copula, Copula | None) or (copula is not None and np.ndim(copula.parameter)):
         raise InputError("`copula` must be one `Copula`, such as `fit_copula` returns.")
     if len(margins) != (1 if copula is None else 2):
         raise InputError("Give one margin, or two margins and their copula.")

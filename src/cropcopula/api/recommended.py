@@ -1,7 +1,7 @@
 """Forecasts, and the recommended rate with its interval, from a tidy data frame."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ from cropcopula.rating.target import solve_shifts
 from cropcopula.trends.panel import ByRegion, History
 from cropcopula.uncertainty.intervals import recommended_interval
 
-Pairs = pd.DataFrame | Iterable[Sequence[object]]
+Pairs: TypeAlias = pd.DataFrame | Iterable[Sequence[object]]
 
 
 def forecast(

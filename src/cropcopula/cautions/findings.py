@@ -42,8 +42,9 @@ def findings_of(cautions: pd.DataFrame) -> list[Reported]:
     """In the table's order, which is the gravest first."""
     groups = cautions.groupby(SHARED, sort=False, dropna=False)
     return [
-        Reported(*map(str, shared[:-1]), str(shared[-1]).removesuffix(".parquet"), cases)
+        Reported(severity, check, title, message, cure, table.removesuffix(".parquet"), cases)
         for shared, cases in groups
+        for severity, check, title, message, cure, table in [map(str, shared)]
     ]
 
 

@@ -33,8 +33,8 @@ def summary_lines(old_results: Path, new_results: Path, most: int = ROWS_AFTER_A
 
 
 def _run_lines(old: FinishedRun, new: FinishedRun, most: int) -> Iterator[str]:
-    top = (run.settings | {"studies": None} for run in (old, new))
-    yield from _settings_lines(list(changed_settings(*top)), most)
+    old_top, new_top = (run.settings | {"studies": None} for run in (old, new))
+    yield from _settings_lines(list(changed_settings(old_top, new_top)), most)
     before, after = old.manifest.inputs, new.manifest.inputs
     if files := [name for name in after if before.get(name, after[name]) != after[name]]:
         yield f"Files changed: {one_line(listing(files, most or len(files)))}"

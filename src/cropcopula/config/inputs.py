@@ -107,7 +107,8 @@ class DataFile(TableFile):
     """True for a table with a row for each time and a column for each region."""
     region: str | None = None
     """Region id for a file of one place. In it, `{file}` stands for the file's name without its
-    ending, or for the sheet's where a pattern joins sheets. A file that names no region otherwise serves every region."""
+    ending, or for the sheet's where a pattern joins sheets. A file that names no region
+    otherwise serves every region."""
     every_region: bool = False
     """Lets a file of one place, such as a state's price, serve every region."""
     file_unit: str | None = None

@@ -43,6 +43,15 @@ class Seasonal(DataFile):
     """First and last day of the season, as in `["06-10", "07-25"]`. Both count, and a season over
     New Year belongs to the year in which it ends."""
 
+    @property
+    def months_touched(self) -> list[int] | None:
+        """None where the season is not set by the calendar."""
+        if not self.dates:
+            return self.months
+        first, last = (int(day[:2]) for day in self.dates)
+        count = last - first + 1 + 12 * (self.dates[1] < self.dates[0])
+        return [(first + step - 1) % 12 + 1 for step in range(count)]
+
 
 class Reference(Seasonal):
     """A series that another is divided by. Without `months` or `dates`, it has the other's season.

@@ -27,5 +27,5 @@ def _select(kind: Any, uniforms: Floats, controls: Any) -> Any:
     # The library takes the density at any point of a discrete variable whose span has no width.
     ends = np.asfortranarray(np.hstack([spans.high, spans.low]))
     fitted = kind.from_data(ends, controls, var_types=np.where(discrete, "d", "c").tolist())
-    fitted.var_types = ["c"] * len(discrete)
+    fitted.var_types = ["c"] * np.size(discrete)
     return fitted

@@ -76,7 +76,7 @@ def forecast_series(
     trending = np.array([records[region].trending for region in panel.regions])
     stated = np.array([records[region].rating_year for region in panel.regions])
     restated = restate_errors(panel, trending, stated, pooled)
-    signed = (panel.values < 0).any(axis=(1, 2))
+    signed = (panel.values < 0).sum(axis=(1, 2)) > 0
     # Yields lean to the left, rain to the right, and prices move by shares of themselves.
     likely_power = np.select([restated.movement == TREND, restated.movement == STEADY], [1, 0.5], 0)
     scores = standardise(restated.values, restated.level, signed, likely_power, pooled)

@@ -87,7 +87,9 @@ def _shapes(forecast: Forecast, weights: Floats, unseen: Floats) -> Floats:
     if borrowed:
         rows = whole.lenders.rows[row]
         lenders = (
-            smoothed_counts(np.hstack(scores[rows])) if rows else whole.counts_by_year - by_year
+            smoothed_counts(np.concatenate(scores[rows], axis=1))
+            if rows
+            else whole.counts_by_year - by_year
         )
         lent = weights @ np.maximum(lenders, 0.0)
     size = own[:, -1:]

@@ -49,7 +49,7 @@ def restate_errors(
     panel: Panel, trending: Booleans, rating_years: Integers, pooled: bool
 ) -> Restated:
     """A series with neither trend nor persistence is steady: its mean is its forecast."""
-    years_seen = np.isfinite(panel.values).any(axis=2)
+    years_seen = np.isfinite(panel.values).sum(axis=2) > 0
     last = years_seen.shape[1] - 1 - years_seen[:, ::-1].argmax(axis=1)
     stated = rating_years - panel.years[0]
     target = np.maximum(stated, last + 1)

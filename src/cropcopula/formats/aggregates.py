@@ -11,13 +11,15 @@ from cropcopula.formats.reading import WHEN, Reading
 from cropcopula.names import fold
 
 _TOTAL = re.compile(
-    r"(sub ?|grand )?(total|jumlah)\b.*|.* total|all (india|states|districts|areas)|nacional|national"
-    r"|world|european union.*|euro area.*|eu ?\d\d.*|ea\d\d|oecd.*|owid (?!kos|cyn|cz|yg|ussr).*"
+    r"(sub ?|grand )?(total|jumlah)\b.*|.* total|all (india|states|districts|areas)|nacional"
+    r"|national|world|european union.*|euro area.*|eu ?\d\d.*|ea\d\d|oecd.*"
+    r"|owid (?!kos|cyn|cz|yg|ussr).*"
     r"|.*\((fao|un|wb|terminated)\)|.* (income|countries|provinces|small states|dividend)"
     r"|small states|(ida|ibrd) .*|arab world|fragile and conflict.*|.* un classification"
     r"|(east asia|europe|latin america|middle east) (&|and|north) .*|central europe and the baltics"
     r"|((north|south|east|west|south ?east)ern |middle |central |sub saharan )?(africa|asia|europe)"
-    r"( (eastern|western) and \w+| excluding.*| ida .*)?|(north|south|central) (america|asia)( ida.*)?"
+    r"( (eastern|western) and \w+| excluding.*| ida .*)?"
+    r"|(north|south|central) (america|asia)( ida.*)?"
     r"|americas|oceania|sin definir"
 )
 INDONESIAN_PROVINCE = re.compile(

@@ -65,8 +65,8 @@ def _placed(reading: Reading, file: OpenFile, spec: DataFile) -> Reading:
         return reading
     if len(reading.names) > 1:
         raise InputError(
-            f"{file.name} has several regions ({listed(reading.names, 3)}), so it cannot stand for one. "
-            "Choose one with `where`, or remove `region` and `every_region`."
+            f"{file.name} has several regions ({listed(reading.names, 3)}), so it cannot stand for "
+            "one. Choose one with `where`, or remove `region` and `every_region`."
         )
     region = (spec.region or EVERY_REGION).replace("{file}", file.stem)
     return replace(reading.renamed(dict.fromkeys(reading.names, region)), names={region: region})

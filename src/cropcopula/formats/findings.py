@@ -20,6 +20,8 @@ class FileFinding(NamedTuple):
     """0 for a finding about every year."""
     explain: Callable[[], InputError] | None = None
     """For a fault whose full error is worked out only if it is raised."""
+    month: int = 0
+    """0 for a finding about every month."""
 
     def error(self) -> InputError:
         return self.explain() if self.explain else InputError(self.case)
@@ -48,7 +50,8 @@ CHECKS = {
         "caution",
         "missing",
         "The file has no yield in {}, though it shows planted area or a harvest of nothing. If the "
-        'crop was lost, give the year a yield of 0; if the figure is only absent, write `missing: ""`.',
+        "crop was lost, give the year a yield of 0; if the figure is only absent, write "
+        '`missing: ""`.',
     ),
     "variable_not_found": FileCheck(
         "caution", "variable", "{}. If it is the right file, remove `variable`."

@@ -26,7 +26,8 @@ NAME = _words(
 TIME = _words(
     "time, date, data, fecha, tanggal, observation date, year month, period, periodo, periode, "
     "time period, ref date, reference period, periode de reference, datetime, date time, "
-    "timestamp, valid time, datum, system time start, indice tiempo, yearmonth, yyyymm, yyyymmdd"
+    "timestamp, valid time, datum, mess datum, "
+    "system time start, indice tiempo, yearmonth, yyyymm, yyyymmdd"
 )
 YEAR = _words(
     "year, ano, anio, tahun, yr, crop year, safra, season, yyyy, years, annee, jahr, anno, jaar, "
@@ -66,8 +67,9 @@ _LEVELS = (
     "admin3, city, town, ciudad, cidade, localidad, municipio, municipality, mun, rm, comuna",
     "county, district, dist, distrito, departamento, department, departement, depto, partido, "
     "kabupaten, kab, kota, regency, kreis, landkreis, adm2, admin2, subdivision",
-    "region, regiao, wilayah, geo, geography, geographie, location, place, entity, nuts, adm, zone, "
-    "localidade, local, territory, division, geopolitical, shape, pcode, fnid, fips, geoid, ibge",
+    "region, regiao, wilayah, geo, geography, geographie, location, place, entity, nuts, adm, "
+    "zone, localidade, local, territory, division, geopolitical, shape, pcode, fnid, fips, geoid, "
+    "ibge",
     "province, provinsi, provincia, prov, state, estado, entidad, uf, oblast, bundesland, "
     "prefecture, adm1, admin1",
     "country, countries, pais, pays, negara, nation, economy, iso, iso2, iso3, adm0, admin0",

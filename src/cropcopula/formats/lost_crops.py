@@ -81,7 +81,7 @@ def with_abandonment(reading: Reading, harvests: Harvests, spec: DataFile, key: 
 
 
 def as_divisor(reading: Reading, harvests: Harvests, spec: DataFile, key: str) -> Reading:
-    """For the harvested area that production is divided by. Where it is 0, the planted one serves."""
+    """For the harvested area that divides production. Where it is 0, the planted one serves."""
     rows = reading.rows
     planted = _beside(rows, harvests, "planted")
     planted *= _size(harvests.rows.get("planted")) / _size(rows) if len(rows) else 1
@@ -141,7 +141,7 @@ def _beside(
     if other is None:
         return pd.Series(np.nan, index=rows.index)
     values = rows[KEY].merge(other[[*KEY, "value"]], on=KEY, how="left")["value"]
-    factor = _size(other) / _size(harvests.rows[like]) if like in harvests.rows else 1
+    factor = _size(other) / _size(harvests.rows[like]) if like and like in harvests.rows else 1
     return pd.Series(values.to_numpy() * factor, index=rows.index)
 
 

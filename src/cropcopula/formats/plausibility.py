@@ -11,8 +11,10 @@ from cropcopula.formats.measures import measure_of
 from cropcopula.formats.reading import Reading
 from cropcopula.formats.units import parse_unit
 
-LOW_CODES = (-9.99, -99, -99.9, -99.99, -888, -999, -999.9, -999.99, -8888, -9999, -9999.9)
-LOW_CODES += (-9999.99, -32767, -32768, -99999, -999999)
+LOW_CODES = (
+    *(-9.99, -99, -99.9, -99.99, -888, -999, -999.9, -999.99, -8888, -9999, -9999.9, -9999.99),
+    *(-32767, -32768, -99999, -999999),
+)
 # Near enough to zero to be a temperature or an anomaly.
 SMALL_CODES = (-1, -9, -9.9)
 HIGH_CODES = (99.9, 99.99, 999, 999.9, 999.99, 8888, 9999, 9999.9, 9999.99, 32767, 99999, 999999)
@@ -40,14 +42,14 @@ def with_codes_as_faults(reading: Reading, label: str) -> Reading:
     if others.min() >= 0 and not _may_be_below_zero(rows, others, label):
         coded |= small
     faults = []
-    for row in rows[coded].drop_duplicates(["region", "year"]).itertuples():
+    for row in rows[coded].drop_duplicates(["region", "year", "month"]).itertuples():
         code = f"{row.value:.10g}"
         case = (
             f"{row.file}, row {row.row}: {code} is far from the other values, and is a usual code "
             f"for no value. Add `missing: {code}`, or mend the row."
         )
         explain = partial(ChoiceError, case, "missing", [code])
-        faults.append(FileFinding(FAULT, case, row.region, row.year, explain))
+        faults.append(FileFinding(FAULT, case, row.region, row.year, explain, row.month))
     return reading.with_columns(value=values.mask(coded)).with_findings(faults)
 
 
@@ -71,9 +73,9 @@ def require_plausible_yields(reading: Reading, spec: DataFile) -> None:
     usual = rows["value"].median()
     if usual * unit.size < LEAST_KG_PER_HA and (rows["value"] % 1 != 0).any():
         raise ChoiceError(
-            f"{reading.files}: yields of about {usual:g} {rows['unit'].iloc[0]} are a thousand times "
-            'too small. If the mark in them sets off thousands, add `decimal: ","`, and mend any '
-            'that has lost its last zeros; if they are right, add `decimal: "."`.',
+            f"{reading.files}: yields of about {usual:g} {rows['unit'].iloc[0]} are a thousand "
+            'times too small. If the mark in them sets off thousands, add `decimal: ","`, and '
+            'mend any that has lost its last zeros; if they are right, add `decimal: "."`.',
             "decimal",
             ",.",
         )

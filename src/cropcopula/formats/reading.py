@@ -64,9 +64,12 @@ class Reading:
         return replace(self, findings=(*self.findings, *findings))
 
     def for_study(
-        self, regions: Collection[str] | None = None, years: tuple[int, int] | None = None
+        self,
+        regions: Collection[str] | None = None,
+        years: tuple[int, int] | None = None,
+        months: Collection[int] | None = None,
     ) -> Self:
-        """With the findings that concern these regions and years. A fault there is an error.
+        """With the findings that concern these regions and times. A fault there is an error.
 
         Without `regions`, all are meant but the totals.
         """
@@ -74,6 +77,8 @@ class Reading:
         def concerns(finding: FileFinding) -> bool:
             anywhere = regions is None or finding.region is None or not self.has_regions
             anytime = years is None or not finding.year or years[0] <= finding.year <= years[1]
+            if months and finding.month and finding.month not in months:
+                return False
             if regions is None and finding.region in self.totals:
                 return False
             return anytime and (anywhere or finding.region in (regions or ()))

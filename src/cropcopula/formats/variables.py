@@ -1,7 +1,7 @@
 """Choosing one of a file's variables."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -36,7 +36,8 @@ def fitting(names: Sequence[str], phrase: str) -> list[str]:
 def chosen_variable(selections: Sequence[Selection], spec: DataFile, title: str) -> Choice:
     variables = list(dict.fromkeys(v for selection in selections for v in selection.variables()))
     usual = {v for s in selections for v in s.variables(s.block.values)}
-    left, where, unmatched = variables, {}, []
+    left, unmatched = variables, []
+    where: dict[str, Any] = {}
     for phrase in spec.variable or ():
         if found := fitting(left, phrase):
             left = found
@@ -137,7 +138,7 @@ def _label_of_rows(
 
 
 def _is_said_of_all(selections: Sequence[Selection], phrase: str) -> bool:
-    """Whether a title, the sheet's name or the heading of the one column of values has the words."""
+    """Whether a title, the sheet's name or the only value column's heading has the words."""
     block = selections[0].block
     nameless = [values.heading for values in block.values if not values.variable]
     is_alone = len({values.variable for values in block.values}) == 1 and block.variable is None

@@ -45,7 +45,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(function, forceinline=True, **options))
 
 
-@intrinsic
+def instructions(generator: Callable) -> Callable:
+    """Machine instructions. Compiled code calls them without the first argument."""
+    return intrinsic(generator)
+
+
+@instructions
 def _same_bits(_: Any, number: Any) -> Any:
     """A double as an integer, or an integer as a double."""
     other = types.int64 if number == types.float64 else types.float64
@@ -56,7 +61,7 @@ def _same_bits(_: Any, number: Any) -> Any:
     return other(number), generate
 
 
-@intrinsic
+@instructions
 def polynomial(_: Any, coefficients: Any, x: Any) -> Any:
     """From the lowest power up. Estrin's scheme, unlike Horner's, is not one long chain."""
 
@@ -93,7 +98,7 @@ def log(x: float) -> float:
     return twos * _LOG_TWO + ratio * polynomial(_ATANH_SERIES, ratio * ratio)
 
 
-@intrinsic
+@instructions
 def add_blend(_: Any, total: Any, table: Any, starts: Any, weights: Any) -> Any:
     """total += Σ weight × table[start : start + LANES], in single precision and at once.
 

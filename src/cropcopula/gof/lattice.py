@@ -35,7 +35,8 @@ class Lattice:
         self._table = RankTable(self._grid, n, convention) if tabulated else None
         self._axis = self._scaled(np.arange(1, n + 1))
         if self._is_long:
-            self._axis = ndtr(np.linspace(*ndtri(self._axis[[0, -1]]), _LONG_AXIS))
+            low, high = ndtri(self._axis[[0, -1]])
+            self._axis = ndtr(np.linspace(low, high, _LONG_AXIS))
         self._cdf = Tabulated(self._grid, len(self._axis) ** 2, self._cdf_on_axis)
 
     def refit(self, samples: RankSamples, near: Copula) -> Copula:

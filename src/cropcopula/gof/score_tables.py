@@ -33,7 +33,7 @@ def refit_scores(x: Floats, y: Floats, near: Copula, t_df: float | None) -> Copu
         one_peak_above = grid.unrotated.one_peak_above
         if near.parameter >= one_peak_above:
             place = grid.place(near.parameter) - (LANES - 1) / 2
-            first = int(np.clip(_STRIDE * round(place / _STRIDE), 0, NODES - LANES))
+            first = int(np.clip(_STRIDE * np.round(place / _STRIDE), 0, NODES - LANES))
             refits.settle(_logliks(grid, first, x, y, refits.open), first)
             refits.reopen(refits.parameter < one_peak_above)
         if len(rows := refits.open):

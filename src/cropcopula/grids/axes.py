@@ -83,7 +83,7 @@ def find_field(dataset: Any, spec: DataFile, name: str) -> Field:
     if north.ndim == 1 and north.dimensions == east.dimensions:
         raise InputError(f"{name} holds a list of stations, not a grid. Export it as a table.")
     across = north.dimensions if north.ndim == 2 else (_only(north), _only(east))
-    dimensions = (_only(time), *across)
+    dimensions = (_only(time), across[0], across[1])
     others = [d for d in fields[title].dimensions if d not in dimensions]
     levels = _levels(fields[title], others, variables, spec, name)
     return Field(fields[title], title, time, north, east, mapping, dimensions, levels)
@@ -169,7 +169,7 @@ def _levels(
         labels = variables[dimension][:] if dimension in variables else range(size)
         choices = [f"{label:g}" if isinstance(label, np.number) else str(label) for label in labels]
         given = wanted.get(fold(dimension), choices if size == 1 else [])
-        chosen = [text.removesuffix(".0") if text not in choices else text for text in given]
+        chosen = [str(text).removesuffix(".0") if text not in choices else text for text in given]
         if len(chosen) == 1 and chosen[0] in choices:
             levels[dimension] = choices.index(chosen[0])
         elif given or dimension != VERSIONS:

@@ -126,7 +126,7 @@ def _corners(field: Field, in_degrees: bool, scale: float, name: str) -> Corners
         for axis in range(x.ndim):
             x = np.unwrap(x, period=TURN, axis=axis)
     if x.ndim == 2 and min(x.shape) > 1:
-        return Corners(*(_edges(_edges(c).T).T for c in (x, y)), in_degrees)
+        return Corners(_edges(_edges(x).T).T, _edges(_edges(y).T).T, in_degrees)
     steps = [np.abs(np.diff(c)).mean() for c in (x, y) if c.ndim == 1 and len(c) > 1]
     east, north = (
         _edges_of(axis, centres.ravel(), in_degrees, scale, steps, name)

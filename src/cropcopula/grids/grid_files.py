@@ -154,7 +154,8 @@ def _cells(field: Field, shapes: Mapping[str, Any], name: str) -> Overlaps:
             f"{name} is a grid. Add `boundaries: FILE` to the study for the mean over each region, "
             "or `at: {lat: LAT, lon: LON}` to the series for one cell."
         )
-    return Overlaps(*np.zeros((3, 1), dtype=np.int64), np.ones(1))
+    first = np.zeros(1, dtype=np.int64)
+    return Overlaps(first, first, first, np.ones(1))
 
 
 def _unit(field: Field, given: str | None, name: str, key: str) -> GridUnit:

@@ -36,7 +36,7 @@ def regional_means(
     impossible = 0
     if len(cells.row):
         steps, rows, columns = _piece(
-            field, (field.time.size, np.ptp(cells.row) + 1, np.ptp(cells.column) + 1)
+            field, (field.time.size, int(np.ptp(cells.row)) + 1, int(np.ptp(cells.column)) + 1)
         )
         tiles = cells.row // rows * (cells.column.max() + 1) + cells.column // columns
         for tile, first in product(np.unique(tiles), range(0, field.time.size, steps)):

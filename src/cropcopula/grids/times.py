@@ -6,7 +6,7 @@ import cftime
 import numpy as np
 import pandas as pd
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Floats, as_floats
 from cropcopula.errors import InputError
 from cropcopula.formats.reading import Resolution
 from cropcopula.grids.axes import Variable, attribute
@@ -29,7 +29,7 @@ def read_steps(time: Variable, name: str) -> Steps:
     units = attribute(time, "units")
     bounds = time.group().variables.get(attribute(time, "bounds"))
     given = time if bounds is None or bounds.size != 2 * time.size else bounds
-    numbers = np.ma.filled(np.ma.asarray(given[...], dtype=float), np.nan).reshape(time.size, -1)
+    numbers = as_floats(given[...]).reshape(time.size, -1)
     try:
         if not np.isfinite(numbers).all():
             raise ValueError("a step has no time")

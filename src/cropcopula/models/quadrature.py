@@ -25,6 +25,8 @@ class Distribution(Protocol):
 
     def ppf(self, u: ArrayLike) -> Floats: ...
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True)
 class Bins:

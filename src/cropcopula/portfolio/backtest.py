@@ -32,7 +32,8 @@ def backtest_book(
 ) -> dict[str, pd.DataFrame]:
     """Both tables, by name. Each year's book has the regions whose outcome is known."""
     assert study.portfolio
-    contract, rows = book_contract(study), []
+    contract = book_contract(study)
+    rows: list[dict[str, object]] = []
     settings = study.portfolio.model_copy(update={"simulations": SIMULATIONS})
     for past in past_fits(study, observations, contract.variables, neighbours):
         models = past.models(study, contract, seed)
@@ -44,7 +45,7 @@ def backtest_book(
             continue
         for model, book in books.items():
             row = _settled(model, book, past, contract, settings, seed)
-            rows.append({"time": str(past.year), "model": model} | dict(row))
+            rows.append({"time": str(past.year), "model": model, **dict(row)})
     years = pd.DataFrame(rows, columns=BACKTEST.column_names)
     return {BACKTEST.name: years, EXCEEDED.name: count_exceeded(years)}
 

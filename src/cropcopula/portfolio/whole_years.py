@@ -30,7 +30,7 @@ class WholeYears:
         means = mean_seen(scores, 0)
         common = (means - means.mean()) / max(means.std(), 1e-300)
         loadings = mean_seen(scores * common, 1)
-        loadings = np.nan_to_num(loadings, nan=np.nanmean(loadings)).clip(-1, 1)[:, None]
+        loadings = np.nan_to_num(loadings, nan=float(np.nanmean(loadings))).clip(-1, 1)[:, None]
         seen = np.isfinite(scores)
         noise = np.hypot(OWN_NOISE, ~seen * np.sqrt(1 - loadings**2))
         return cls(np.where(seen, scores, loadings * common), noise, COMMON_SHOCK * means.std())

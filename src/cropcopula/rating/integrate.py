@@ -8,7 +8,6 @@ import numpy as np
 
 from cropcopula.arrays import Booleans, Floats
 from cropcopula.contracts.schedule import Schedule
-from cropcopula.margins.margin import Margin
 from cropcopula.models.dependence import Dependence, Outcomes
 from cropcopula.models.quadrature import Distribution, cut
 from cropcopula.rating.precision import allowed_error
@@ -40,7 +39,7 @@ class Rates:
 
 # One price serves every region, and one margin several copulas.
 @lru_cache(maxsize=16)
-def mean_of(margin: Margin) -> float:
+def mean_of(margin: Distribution) -> float:
     """The mean of a yield or price, which cannot be negative."""
     bins = cut(margin, BINS_FOR_A_MEAN)
     return float(bins.masses @ np.maximum(bins.values, 0.0))

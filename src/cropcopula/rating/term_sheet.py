@@ -1,6 +1,7 @@
 """Each region's terms in their own units, and what every past time would have paid."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -108,9 +109,10 @@ def _payouts(contract: PayoutContract, model: RegionModel, schedule: Schedule) -
         yield {"coverage": coverage, "part": TOTAL, "payout": paid} | outcome
 
 
-def _stacked(table: Table, blocks: list[Row]) -> pd.DataFrame:
+def _stacked(table: Table, blocks: list[dict[str, Any]]) -> pd.DataFrame:
     columns = {}
     for column in table.columns:
+        kind: type
         kind, null = (object, None) if column.kind == "text" else (float, np.nan)
         pieces = [np.full(np.shape(b["time"]), b.get(column.name, null), kind) for b in blocks]
         columns[column.name] = np.concatenate([np.empty(0, kind), *pieces])

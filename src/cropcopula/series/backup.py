@@ -30,8 +30,8 @@ def standing_in(other: Reading, stations: dict[str, str], own: Reading, key: str
     findings = tuple(
         finding._replace(region=region)
         for finding in other.findings
-        for region in [r for r, s in serves.items() if s == finding.region]
-        or ([] if finding.region else [None])
+        for region, station in [*serves.items(), (None, None)]
+        if station == finding.region
     )
     names = {region: own.names[region] for region in serves}
     return replace(other, rows=rows.drop(columns="station"), names=names, findings=findings)

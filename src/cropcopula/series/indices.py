@@ -51,6 +51,7 @@ def longest_run(days: Floats, threshold: Threshold) -> Floats:
 
 def degree_days(days: Floats, threshold: Threshold) -> Floats:
     base = threshold.below if threshold.above is None else threshold.above
+    assert base is not None
     return np.sum(np.abs(days - base), axis=1, where=threshold.met(days))
 
 

@@ -43,7 +43,7 @@ def find_onsets(rain: Stations, seasons: pd.DataFrame, rule: Onset, lag: int) ->
     after = rule.within_days if rule.dry_spell else 0
     days = season_days(rain, seasons, Windows.spanning(first, last + after))
     possible = ends_of_wet_spells(days.values, rule) & (days.windows.days <= last[:, None])
-    came = possible.any(axis=1)
+    came = possible.sum(axis=1) > 0
     onset: Integers = np.where(came, first + possible.argmax(axis=1), last)
     return Onsets(
         Windows.spanning(onset + rule.days[0] - 1, onset + rule.days[1] - 1),

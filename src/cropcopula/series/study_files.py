@@ -139,15 +139,15 @@ def _for_study(files: SeriesFiles, name: str, study: Study, regions: dict[str, s
     used = {(files.lookup or {}).get(region, region) for region in regions}
     lag = study.series[name].lag / (12 if study.frequency == "monthly" else 1)
 
-    def within(reading: Reading, years_before: int = 0) -> Reading:
+    def within(reading: Reading, years_before: int = 0, months: list[int] | None = None) -> Reading:
         # A season may begin in the year before its own.
         before = years_before + (reading.resolution != "annual" and study.frequency != "monthly")
         years = study.years and (floor(study.years[0] - lag) - before, ceil(study.years[1] - lag))
-        return reading.for_study(used if study.regions or files.lookup else None, years)
+        return reading.for_study(used if study.regions or files.lookup else None, years, months)
 
     return replace(
         files,
-        values=within(files.values),
+        values=within(files.values, months=study.series[name].months_touched),
         area=files.area and within(files.area),
         deflator=files.deflator and files.deflator.for_study(),
         relative_to=files.relative_to and within(files.relative_to, years_before=1),

@@ -98,6 +98,8 @@ def _encoding(raw: bytes, name: str, given: str | None) -> str:
         raw.decode(encoding)
     except UnicodeError:
         if given or marked not in (None, "utf-8-sig"):
+            if not given and not "".join(start.decode(encoding, "ignore").split()).isprintable():
+                raise _not_text(name) from None
             raise InputError(
                 f"{name} is not valid {encoding}. Check `encoding`."
                 if encoding == given

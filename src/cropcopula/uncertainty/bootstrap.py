@@ -69,7 +69,9 @@ def _models(
             everywhere = fits[name].get((number, None), "no data")
             batch[name, key] = fits[name].get((number, region), everywhere)
     lenient = study.model_copy(update={"min_observations": FEWEST_IN_COMMON})
-    shifts = {key: contract.shifts[r] for (_, r), key in keys.items() if r in contract.shifts}
+    shifts: dict[str | None, float | str] = {
+        key: contract.shifts[r] for (_, r), key in keys.items() if r in contract.shifts
+    }
     fitted = fit_models(lenient, contract.solved(shifts), batch, seed)
     return {n: {r: with_few_points(fitted[keys[n, r]]) for r in regions} for n in numbers}
 

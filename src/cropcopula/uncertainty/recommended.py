@@ -52,6 +52,7 @@ def recommended_replicates(
         if imposed := model.series[at].imposed:
             values.append(imposed.ppf(uniforms[at])[None])
         else:
+            assert forecast is not None
             expected = contract.reference(at, outlooks[at])
             drawn = replicates_of(forecast, name, count, seed, expected, len(outlooks))
             values.append(drawn.quantiles(uniforms[at]))

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from cropcopula.cautions.check import Finding, check, region_cases
 from cropcopula.cautions.evidence import Evidence
 from cropcopula.cautions.tables import BLOCKER, CAUTION
 from cropcopula.config.series import NEXT
 from cropcopula.trends.automatic import rating_year_of
 from cropcopula.trends.panel import histories
-from cropcopula.trends.trend import fit_trend
 
 # A region's level may be this far behind before it is mentioned, and before it blocks.
 STALE_SHARES = {BLOCKER: 0.08, CAUTION: 0.01}
@@ -31,7 +32,7 @@ def different_years(evidence: Evidence) -> Iterator[Finding]:
             if row.trend == "none" or (behind := latest - row.rating_year) < 1:
                 continue
             history = evidence.observed(name)[region]
-            slope = fit_trend("linear", history.years, history.values).coefficients[1]
+            slope = np.polyfit(history.years, history.values, 1)[0]
             share = abs(slope * behind / (row.level or 1))
             for severity, regions in stale.items():
                 if share >= STALE_SHARES[severity] and behind >= FEWEST_STALE_YEARS[severity]:

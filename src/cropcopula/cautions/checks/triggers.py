@@ -45,7 +45,7 @@ def _triggers(evidence: Evidence) -> Iterator[Trigger]:
         for part, terms in contract.index_terms.items():
             key = f"contracts.{name}" + ("" if part == TOTAL else f".parts.{part}")
             sign = 1 if terms.peril == "deficit" else -1
-            levels = [step.trigger for step in terms.steps] or [terms.trigger, terms.exit]
+            levels = tuple(step.trigger for step in terms.steps) or (terms.trigger, terms.exit)
             ordered = sorted((at for at in levels if at is not None), reverse=sign > 0)
             key += ".steps" if terms.steps else ".trigger"
             yield Trigger(name, key, terms, terms.series or "", ordered[0], ordered[-1], sign)

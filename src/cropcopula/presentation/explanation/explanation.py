@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from cropcopula.cautions.tables import BLOCKER, SEVERITIES
-from cropcopula.presentation.explanation.blocks import Alert, Explanation, Section
+from cropcopula.presentation.explanation.blocks import Alert, Block, Explanation, Section
 from cropcopula.presentation.explanation.models import model_blocks
 from cropcopula.presentation.explanation.record import data_blocks, trend_blocks
 from cropcopula.presentation.explanation.region_rows import NULL, RegionRows, Row, Subject
@@ -36,7 +36,9 @@ def explanation(
     alerts = list(_alerts(subject))
     blockers = [alert for alert in alerts if alert.severity == BLOCKER]
     verdict = ["Do not use this rate until each blocker is cured, or accepted in the config."]
-    parts = [("blockers", "", [*blockers, *verdict * bool(blockers and contract)])]
+    parts: list[tuple[str, str, list[Block]]] = [
+        ("blockers", "", [*blockers, *verdict * bool(blockers and contract)])
+    ]
     if contract:
         parts += [
             ("rate", "", list(rate_blocks(subject))),

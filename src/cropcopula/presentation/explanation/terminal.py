@@ -85,7 +85,11 @@ def _halves(heading: str) -> tuple[str, str]:
 
 def _wrapped(text: str, width: int, first: str = "", indent: int = 0) -> list[str]:
     rest = " " * indent
-    options = {"break_long_words": False, "break_on_hyphens": False}
     return textwrap.wrap(
-        one_line(text), width, initial_indent=first, subsequent_indent=rest, **options
+        one_line(text),
+        width,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_long_words=False,
+        break_on_hyphens=False,
     )

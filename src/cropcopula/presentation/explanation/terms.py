@@ -151,9 +151,9 @@ def _guarantee_schedule(subject: Subject, line: Row) -> Plot:
     if line.harvest_price is True:
         title += ", at the expected price"
     else:
-        points = ([f"{share:.1%}" for share in values] for values in (shares, past["payout"]))
+        across, up = ([f"{share:.1%}" for share in values] for values in (shares, past["payout"]))
         name = f"past {subject.results.period}s"
-        marks.append(Mark(name, "points", "warm", *points, past["time"].tolist()))
+        marks.append(Mark(name, "points", "warm", across, up, past["time"].tolist()))
     what = "revenue" if isinstance(subject.contract, RevenueTerms) else line.series
     return Plot(title, marks, f"{what}, as a share of what is expected", short=True)
 

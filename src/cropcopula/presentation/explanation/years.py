@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cropcopula.arrays import Floats
+from cropcopula.arrays import Booleans, Floats
 from cropcopula.contracts.payout import GuaranteeContract
 from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.contracts.roles import yield_among
 from cropcopula.contracts.schedule import TOTAL
-from cropcopula.presentation.explanation.blocks import Block, Mark, Plot, grid
+from cropcopula.presentation.explanation.blocks import Block, Mark, Plot, Tone, grid
 from cropcopula.presentation.explanation.record import raw_rows_of
 from cropcopula.presentation.explanation.region_rows import Columns, Row, Subject
 from cropcopula.presentation.explanation.terms import (
@@ -149,6 +149,10 @@ def _harvest(
     normal = "trend" if np.ptp(history["fitted"]) else "mean"
     if series not in subject.series:
         numbers[f"against its {normal}"] = texts
+    kinds: list[tuple[str, Tone, Booleans]] = [
+        ("cover paid", "main", paid > 0),
+        ("did not pay", "quiet", paid == 0),
+    ]
     marks = [
         Mark(
             name,
@@ -157,10 +161,7 @@ def _harvest(
             times,
             [text * bool(chosen) for text, chosen in zip(texts, which, strict=True)],
         )
-        for name, tone, which in (
-            ("cover paid", "main", paid > 0),
-            ("did not pay", "quiet", paid == 0),
-        )
+        for name, tone, which in kinds
     ]
     title = f"The harvest: {series} against its {normal}"
     yield Plot(title, marks, over_time=True, from_zero=True, short=True)

@@ -108,7 +108,7 @@ class Scales(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         point = float(np.asarray(renderer.points_to_pixels(1.0)))
-        left, bottom, right, top = self.panel.bbox.extents / point
+        left, bottom, right, top = (side / point for side in self.panel.bbox.extents)
         across = self.panel.get_xaxis_transform().transform
         up = self.panel.get_yaxis_transform().transform
         xs = [across((place, 0))[0] / point for place, _ in self.x.ticks]

@@ -25,7 +25,8 @@ _EM = text_to_path.FONT_SCALE
 
 def save(figure: Figure, stem: Path) -> list[int]:
     """Writes both files, and gives the PNG's width and height."""
-    renderer = _Raster(*(int(side) for side in figure.bbox.size), figure.dpi)
+    width, height = figure.bbox.size
+    renderer = _Raster(int(width), int(height), figure.dpi)
     figure.draw(renderer)
     picture = Image.fromarray(np.asarray(renderer.buffer_rgba()))
     # A palette makes the file a third of the size, which is what lets the report hold it.
