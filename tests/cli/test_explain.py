@@ -34,7 +34,7 @@ def test_it_gives_the_stored_rates_and_the_raw_row_of_the_worst_year(command, se
     assert "do not give" not in words
     # That release recorded a cap on every revenue contract, and applied it to one.
     assert words.count("The price counts up to") == 1
-    year, row = words.rpartition(" all paid ")[2].partition(" yield.csv row ")[::2]
+    year, row = words.rpartition("raw file and rows ")[2].partition(" yield.csv row ")[::2]
     raw = (release / "data/yield.csv").read_text().splitlines()[int(row.split()[0].rstrip(";")) - 1]
     assert "Brejo" in raw
     assert f",{year.split()[0]}," in raw

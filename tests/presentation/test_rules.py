@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from cropcopula.presentation.figures.index import read_index
+from cropcopula.presentation.report.chapter import LEFT_TO_REGION_PAGES
 from tests.support.presented import AWKWARD_NAMES, write_squares
 from tests.support.workflow import snakemake, write_config
 
@@ -69,7 +70,8 @@ def test_each_stage_is_drawn_and_is_in_the_page(folder):
 def test_the_page_names_every_table_that_has_rows(folder):
     page = (folder / "results/report.html").read_text()
     for path in folder.glob("results/odd/*.parquet"):
-        assert (f'id="odd/table/{path.stem}"' in page) == (len(pd.read_parquet(path)) > 0)
+        is_shown = len(pd.read_parquet(path)) > 0 and path.stem not in LEFT_TO_REGION_PAGES
+        assert (f'id="odd/table/{path.stem}"' in page) == is_shown
 
 
 def test_the_region_left_out_is_shown_with_its_reason(folder):

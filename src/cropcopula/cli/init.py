@@ -4,23 +4,23 @@ import re
 import shlex
 from pathlib import Path
 
+from cropcopula.cli.new_project import CONFIG, write_project
 from cropcopula.config.inputs import TableFile
 from cropcopula.config.named_files import study_tables
 from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
-from cropcopula.errors import InputError
 from cropcopula.locations import PROJECT, bundled_studies
 from cropcopula.workflow.config_file import read_config
 from cropcopula.workflow.failures import Exit
 from cropcopula.workflow.stage_files import stage_tables
 
-CONFIG = Path("config.yaml")
-RESULTS_GUIDE = Path("results/README.md")
 
+def init(folder: Path, study: str | None, own_files: list[Path] | None = None) -> Exit:
+    if own_files:
+        from cropcopula.cli.init_from import init_from
 
-def init(folder: Path, study: str | None) -> Exit:
-    files = _study_files(study) if study else _example_files()
-    _write_new(folder, files | {RESULTS_GUIDE: (PROJECT / RESULTS_GUIDE).read_bytes()})
+        return init_from(folder, own_files)
+    write_project(folder, _study_files(study) if study else _example_files())
     if study:
         (folder / "data").mkdir(exist_ok=True)
         print(f"Wrote {folder / CONFIG}.")
@@ -41,26 +41,6 @@ def _example_files() -> dict[Path, bytes]:
 def _study_files(study: str) -> dict[Path, bytes]:
     config = bundled_studies()[study].read_bytes()
     return {CONFIG: re.sub(rb"(?m)^data_dir:.*", b"data_dir: data", config)}
-
-
-def _write_new(folder: Path, files: dict[Path, bytes]) -> None:
-    """Write all of `files` or none."""
-    targets = {folder / name: content for name, content in files.items()}
-    taken = [path for path in targets if path.exists() or path.is_symlink()]
-    taken += [parent for path in targets for parent in path.parents if parent.is_file()]
-    if taken:
-        raise InputError(f"{taken[0]} exists, and `init` never overwrites. Choose a new folder.")
-    written = []
-    try:
-        for path, content in targets.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("xb") as file:
-                written.append(path)
-                file.write(content)
-    except OSError:
-        for path in written:
-            path.unlink()
-        raise
 
 
 def _tables(study: Study) -> list[TableFile]:

@@ -64,7 +64,16 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     init = command("init", "write a config and example data", "folder", "made if it is absent")
-    init.add_argument(
+    start = init.add_mutually_exclusive_group()
+    start.add_argument(
+        "--from",
+        dest="own_files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a config for your own yield, price, weather or boundary files instead",
+    )
+    start.add_argument(
         "--study",
         choices=list(bundled_studies()),
         metavar="NAME",

@@ -141,7 +141,9 @@ def _finest(
             best, told_apart = at, None
             continue
         told_apart = told_apart or _count(when, records.cells[:, best])
-        count = _count(when, records.cells[:, at])
+        # A total has a name and no code, which does not make the names the better ids.
+        filled = records.cells[:, best] != ""
+        count = _count(when, np.where(filled | (filled.mean() < 0.5), records.cells[:, at], ""))
         # Without times in the rows, any further label of the first column would tell them apart.
         if count > told_apart or (own is None and count == told_apart and _repeats(records, best)):
             best, told_apart = at, count
