@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from cropcopula.config.inputs import DataFile
 from cropcopula.errors import InputError
+from cropcopula.formats.data_files import read_data_file
 
 ITEM = '"CORN - PRODUCTION, MEASURED IN TONS"'
 QUICKSTATS = f"""
@@ -144,3 +146,8 @@ def test_power_json_drops_month_13(read):
 @pytest.mark.parametrize("heading", ["DATE", "observation_date"])
 def test_fred_has_a_decimal_point(read, heading):
     assert read(f"{heading},ABC1\n2001-01-01,9.800\n2002-01-01,.\n") == {"2001": 9.8, "2002": None}
+
+
+def test_fred_is_known_by_its_file_name_when_the_headings_lose_their_case(write, tmp_path):
+    file = write("ABC1.csv", "date,abc1\n2001-01-01,9.800\n2002-01-01,9.900\n")
+    assert read_data_file(DataFile(file=file), tmp_path).rows["value"].tolist() == [9.8, 9.9]

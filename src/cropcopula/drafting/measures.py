@@ -1,23 +1,16 @@
 """Telling what a variable measures, from its unit or else its name."""
 
 import re
-from typing import Literal
+from typing import Literal, cast
 
+from cropcopula.formats import measures
+from cropcopula.formats.headings import words_of
 from cropcopula.formats.units import parse_unit
-from cropcopula.names import fold
 
 Measure = Literal["yield", "price", "rain", "temperature", "production", "area", "other"]
 
-# In order: "production" and "area" also occur in the names of yields and prices.
-_WORDS: dict[Measure, str] = {
-    "other": r"valor da|value of|index|indice|percent\w*|pct|cv",
-    "yield": r"yields?|yld|rendimi?ento?|rinde|produtividade|produktivitas|productivity|ertrag",
-    "price": r"prices?|precos?|precios?|harga|prix|cotacao",
-    "rain": r"rain\w*|precip\w*|prcp|prectot\w*|pcpn?|chuvas?|lluvias?|hujan|rr|tp",
-    "temperature": r"temp\w*|tmax|tmin|tavg|t2m\w*|tx|suhu",
-    "area": r"area|acres|superficie|luas",
-    "production": r"production|producao|produzida|produccion|produksi",
-}
+_NO_MEASURE = re.compile(r"\b(valor da|value of|index|indice|percent\w*|pct|cv|anomaly)\b")
+_ALIKE: dict[str | None, Measure] = {"planted": "area", "harvested": "area", "heat": "temperature"}
 
 
 def measure_of(unit: str, *names: str) -> Measure:
@@ -34,10 +27,10 @@ def measure_of(unit: str, *names: str) -> Measure:
     if len(powers) == 1 and (weight == 1 or "area" in powers):
         return "production" if weight else "area"
     for name in names:
-        words = " ".join(re.findall(r"[a-z0-9]+", fold(name)))
-        for measure, pattern in _WORDS.items():
-            if re.search(rf"\b({pattern})\b", words):
-                return measure
+        if _NO_MEASURE.search(" ".join(words_of(name))):
+            return "other"
+        if named := measures.measure_of(name):
+            return _ALIKE.get(named, cast(Measure, named))
     return "rain" if powers.get("depth") == 1 else "other"
 
 

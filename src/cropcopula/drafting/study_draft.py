@@ -123,6 +123,8 @@ def _series_lines(found: FoundSeries, among_regions: bool) -> Iterator[str]:
         yield f"unit: {_value(unit)}  # write another to convert"
     elif not found.questions:
         yield "# unit: ...  # such as kg/ha, bu/acre or mm"
+    if found.measure == "price":
+        yield "# deflator: {file: cpi.csv}  # if these prices still hold inflation"
     if among_regions and found.reading.has_regions and len(found.reading.names) == 1:
         yield "every_region: true  # the file has one place, whose values serve every region"
     if found.reading.resolution != "annual":

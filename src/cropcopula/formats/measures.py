@@ -19,7 +19,7 @@ _PATTERNS: dict[Measure, str] = {
     "harvested": rf"{_AREA} {_HARVESTED}|{_HARVESTED} {_AREA}|{_HARVESTED}$",
     "area": r"area|acreage|superficie",
     "production": r"production|prod|producao|produccion|produksi|produzida|volumenproduccion",
-    "rain": r"rain\w*|pr[e]?c[i]?p\w*|ppt|chuva|lluvia|hujan|rr|snow\w*",
+    "rain": r"rain\w*|pr[e]?c[i]?p\w*|prectot\w*|ppt|tp|chuvas?|lluvias?|hujan|rr|snow\w*",
     "heat": r"temp\w*|t(?:max|min|mean|avg|obs|2m|[nxg])|suhu|heat|anomaly",
 }
 _FINDERS = {measure: re.compile(rf"\b(?:{words})\b") for measure, words in _PATTERNS.items()}

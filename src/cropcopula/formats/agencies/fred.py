@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import PurePath
 
 from cropcopula.config.inputs import DataFile
 from cropcopula.formats.block import Block, Format
@@ -17,7 +18,11 @@ def _headings_row(grid: Grid) -> int | None:
         ids = list(filter(None, others))
         are_ids = ids and all(map(_SERIES_ID.fullmatch, ids)) and _PLAIN_WORDS.isdisjoint(ids)
         is_dated = first.lower() == "observation_date" and ids and " " not in "".join(ids)
-        if is_dated or (first == "DATE" and are_ids):
+        # A download is named after its series.
+        is_named = first.lower() == "date" and PurePath(grid.name).stem in map(str.upper, ids)
+        if is_dated or (is_named and _PLAIN_WORDS.isdisjoint(map(str.upper, ids))):
+            return at
+        if first == "DATE" and are_ids:
             return at
     return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from cropcopula.config.inputs import DataFile
 from cropcopula.formats.block import NEVER, Block, Format, Preference, Values, finest_level
 from cropcopula.geography.region_ids import clean_id
+from cropcopula.names import fold
 from cropcopula.sheets.grid import Cells, Grid, Records, each
 from cropcopula.sheets.numbers import NAN
 from cropcopula.sheets.times import MONTHS
@@ -66,13 +67,19 @@ def _places(records: Records) -> tuple[Cells, Cells, Cells]:
     return levels, ids, each(np.select(cases, names[:2], names[2]), str.title)
 
 
+def _is_among(cells: Cells, *words: str) -> np.ndarray:
+    """Or blank."""
+    wanted = {"", *map(fold, words)}
+    return each(cells, lambda text: fold(text) in wanted, bool)
+
+
 def _blocks(grid: Grid, spec: DataFile) -> list[Block]:
     records = grid.records(_headings_row(grid) or 0)
     levels, ids, names = _places(records)
     periods, items = records.or_blank(*PERIOD), records.column(*ITEM)
     months = each(periods, lambda period: period if period.lower() in MONTHS else "")
-    final = (months != "") | np.isin(periods, (*WHOLE_YEARS, ""))
-    whole = np.isin(records.or_blank(*DOMAIN), ("TOTAL", ""))
+    final = (months != "") | _is_among(periods, *WHOLE_YEARS)
+    whole = _is_among(records.or_blank(*DOMAIN), "TOTAL")
     block = Block(
         records,
         [Values(records.column("Value"))],
