@@ -1,4 +1,4 @@
-# Drought and heat cover for corn, from one gauge in each of 39 counties of Illinois and Iowa.
+# Drought and heat cover from one gauge in each of 39 counties of Illinois and Iowa, and designed covers.
 seed: 1985
 data_dir: ../data
 studies:
@@ -34,3 +34,19 @@ studies:
           drought: {series: summer_rain, quantiles: true, trigger: 0.25, exit: 0.02, limit: 150}
           heat: {series: heat, peril: excess, quantiles: true, trigger: 0.75, exit: 0.98, limit: 150}
     basis_risk: {contract: rain_and_heat, protects: yield}
+    design: &design
+      protects: yield
+      weather: {rain: cornbelt/rain_daily.csv.gz, tmax: cornbelt/tmax_daily.csv.gz}
+      season: ["05-01", "09-30"]
+      premium: 0.02
+  cornbelt_soybeans:
+    title: A designed cover for soybeans in the same counties
+    years: [1985, 2014]
+    series:
+      yield: {file: cornbelt/soy_yield.csv, unit: bu/acre, trend: linear, scaling: auto, margins: auto}
+    design: *design
+  telangana_cotton:
+    title: Cotton in Telangana, which no index of rain protects
+    series:
+      yield: {file: telangana/cotton_yield.csv, trend: linear, scaling: auto, margins: auto}
+    design: {protects: yield, weather: {rain: telangana/rain_daily.csv.gz}, season: ["06-01", "11-30"], premium: 0.02}

@@ -42,9 +42,7 @@ rule estimate_intervals:
         mem_mb=4000,
         runtime=60,
     params:
-        settings=plan.settings(
-            *PRICING_KEYS, "uncertainty"
-        ),
+        settings=plan.settings(*PRICING_KEYS, "uncertainty"),
         code=code_digest("estimate_intervals"),
     script:
         "../../scripts/estimate_intervals.py"

@@ -21,6 +21,7 @@ from cropcopula.status import OK
 from cropcopula.streams import stream
 
 # A cover is proposed if its held-out cut is at least this, and is no likelier than this by chance.
+HIGHEST_LOSS_RATIO = 1.3
 LEAST_CUT = 0.05
 SIGNIFICANCE = 0.05
 
@@ -118,10 +119,12 @@ def _verdicts(scores: pd.DataFrame, protects: list[bool]) -> list[str]:
         f"had seen, it {effect(scores['in_sample_cut'].iloc[0])}."
     )
     plain = f"Plain rain cover {effect(cuts[PLAIN])} in unseen years."
+    # Cover that is sold below its cost cuts the variance without protecting.
+    plain_holds = protects[1] and scores["loss_ratio"].iloc[1] <= HIGHEST_LOSS_RATIO
     if not protects[0]:
-        lead = "No designed index" if protects[1] else "No index"
+        lead = "No designed index" if plain_holds else "No index"
         designed = f"{lead} protects this yield reliably, so none is proposed. {designed}"
-    advice = " Prefer it." * bool(protects[1] and cuts[PLAIN] > cuts[DESIGNED])
+    advice = " Prefer it." * bool(plain_holds and cuts[PLAIN] > cuts[DESIGNED])
     return [f"{designed} {plain}{advice}", plain]
 
 

@@ -42,6 +42,8 @@ class Record:
     """It stands in where the record is too short to follow a level through."""
     trending: bool
     rating_year: int
+    is_price: bool = False
+    """A price has no droughts, and moves by shares of itself whether it trends or not."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ def forecast_series(
     signed = (panel.values < 0).sum(axis=(1, 2)) > 0
     # Yields lean to the left, rain to the right, and prices move by shares of themselves.
     likely_power = np.select([restated.movement == TREND, restated.movement == STEADY], [1, 0.5], 0)
+    likely_power = np.where([records[r].is_price for r in panel.regions], 0, likely_power)
     scores = standardise(restated.values, restated.level, signed, likely_power, pooled)
     flat = scores.scores.reshape(len(signed), -1)
     counts, sizes = smoothed_counts(flat), np.isfinite(flat).sum(axis=1)
@@ -145,7 +148,10 @@ class Forecast:
         """Past years as they would come out now. A wanderer's first years have no error."""
         restated, row = self.whole.restated, self.row
         atoms = restated.atoms[row]
-        values = np.where(np.isfinite(atoms), atoms, restated.values[row])[self.seen]
+        smooth = restated.values[row]
+        # The forecast takes the errors' spread and shape, but not their mean.
+        smooth = smooth + self.level - mean_seen(smooth, (0, 1))
+        values = np.where(np.isfinite(atoms), atoms, smooth)[self.seen]
         kept = np.isfinite(values)
         return History(self.record.observed.times[kept], np.clip(values[kept], *self.bounds))
 
@@ -195,7 +201,7 @@ class Forecast:
             return Support(self.atoms[:0], slice(0), np.unique(self.atoms), False)
         scores, row = self.whole.scores, self.row
         scale = scores.scale[row] * self.whole.loans.scale_factor[row]
-        if self.movement == STEADY:
+        if self.movement == STEADY or self.record.is_price:
             # The spread that the kernel adds allows for a short record, and fades with a long one.
             size = self.seen.sum()
             scale /= np.hypot(1, BANDWIDTH) ** (size / (size + FEWEST_TO_FOLLOW))

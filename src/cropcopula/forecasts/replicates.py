@@ -1,8 +1,8 @@
 """Distributions that might be the true one, given the record: the doubt in a forecast.
 
 Each replicate weighs the past years anew (Rubin's Bayesian bootstrap), with the same weights in
-every region and series. It also adds years that have not been seen, or no replicate could be
-worse than the record, and draws the level and the borrowed scale from their own uncertainty.
+every region and series. To all but a price it adds years that have not been seen, or no replicate
+could be worse than the record. It draws the level and the borrowed scale from their own doubt.
 """
 
 from dataclasses import dataclass
@@ -59,7 +59,8 @@ def replicates_of(
         share = 1 - probabilities[:, -1:]
     if forecast.atom_share == 1:
         return Replicates(forecast, probabilities, np.zeros(count), np.ones(count))
-    smooth = support.smooth(_shapes(forecast, weights, _unseen(seed, count, series) / among))
+    unseen = _unseen(seed, count, series) * (0 if forecast.record.is_price else 1 / among)
+    smooth = support.smooth(_shapes(forecast, weights, unseen))
     probabilities = np.maximum.accumulate(probabilities + share * smooth, axis=1)
 
     n, level, mean = forecast.seen.sum(), forecast.level, mean_of_table(values, smooth)

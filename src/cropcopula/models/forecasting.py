@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from cropcopula.config.study import Study
+from cropcopula.contracts.payout import GuaranteeContract
 from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.forecasts.forecast import Forecast, Record, forecast_series
 from cropcopula.models.region_model import FittedSeries
@@ -33,10 +34,15 @@ def with_forecasts_of(
         if name in names and isinstance(fitted, FittedSeries):
             by_name[name][region] = fitted
     half_weight_years = study.recommended.half_weight_years if study.recommended else None
+    guarantees = [c for c in study.contracts.values() if isinstance(c, GuaranteeContract)]
+    prices = {name for contract in guarantees for name in contract.within(study).variables[1:]}
+    prices.add("price")
     found = ByRegion(series)
     for name, regions in by_name.items():
         records = {
-            region: Record(s.observed or s.history, s.history, s.trending, int(s.rating_year))
+            region: Record(
+                s.observed or s.history, s.history, s.trending, int(s.rating_year), name in prices
+            )
             for region, s in regions.items()
         }
         forecasts = forecast_series(records, neighbours, half_weight_years)

@@ -24,6 +24,14 @@ def findings(results: StudyResults) -> list[str]:
     return [*rate_findings(results), " ".join(model_findings(results))]
 
 
+def design_finding(results: StudyResults) -> str:
+    """Empty for a study without a design."""
+    if "design_scores" not in results:
+        return ""
+    designed = results["design_scores"].iloc[0]
+    return designed["verdict"] + " The cover is written out in design.yaml." * designed["proposed"]
+
+
 def scope(results: StudyResults) -> list[str]:
     """The size of the study, in a few words each."""
     times = results["observations"]["time"]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cropcopula.cautions.findings import caution_lines, findings_of, tally
 from cropcopula.cautions.tables import BLOCKER
-from cropcopula.presentation.answer import findings
+from cropcopula.presentation.answer import design_finding, findings
 from cropcopula.presentation.columns import aligned
 from cropcopula.presentation.escaping import one_line
 from cropcopula.presentation.headline_rates import headline_rates
@@ -33,6 +33,7 @@ def study_lines(results: StudyResults) -> list[str]:
             lines += _rate_lines(str(contract), own, results, in_full)
     else:
         lines += [line for text in findings(results) for line in _wrapped(text)]
+    lines += _wrapped(design_finding(results))
     if counts := tally(results.cautions):
         lines.append(f"The report lists {counts}.")
     heading = title if title == results.name else f"{results.name}: {title}"

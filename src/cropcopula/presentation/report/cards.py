@@ -9,7 +9,7 @@ from cropcopula.cautions.findings import Reported, findings_of, tally, touching
 from cropcopula.cautions.tables import BLOCKER, NOTE
 from cropcopula.contracts.index import IndexContract
 from cropcopula.contracts.payout import GuaranteeContract
-from cropcopula.presentation.answer import model_findings
+from cropcopula.presentation.answer import design_finding, model_findings
 from cropcopula.presentation.blockers import blocked_by
 from cropcopula.presentation.contract_words import farmer_share_in_words, what_is_insured
 from cropcopula.presentation.headline_rates import headline_rates
@@ -171,6 +171,8 @@ def _fits_card(results: StudyResults) -> Card:
         (head, text) for head, _, text in (line.partition(": ") for line in model_findings(results))
     ]
     facts = [*found, ("What is insured", "Nothing: add `contracts` to the study to get rates.")]
+    if designed := design_finding(results):
+        facts.insert(0, ("Designed cover", designed))
     size = (
         counted(len(results["pairs"]), "pair")
         if "pairs" in results

@@ -51,7 +51,9 @@ def price_readings(results: StudyResults, seed: int) -> pd.DataFrame:
     fits = StoredFits(tables["trends"], tables["detrended"], tables["margins"])
     harvest, sold_at = results.paired_series
     terms = {"yield": harvest, "price": [sold_at], "price_risk": "level", "coverage": COVERAGES}
-    models = fits.models(results.study, RevenueCover.model_validate(terms), seed)
+    # The study's own contracts play no part, so no forecast is made for them.
+    study = results.study.model_copy(update={"contracts": {}})
+    models = fits.models(study, RevenueCover.model_validate(terms), seed)
     contracts = {
         (guarantee, name): RevenueCover.model_validate(terms | {"coverage_on": guarantee} | keys)
         for guarantee, (name, keys) in product(GUARANTEES, EXPECTATIONS.items())
