@@ -44,6 +44,24 @@ def test_the_band_holds_nine_in_ten_of_a_trending_yield(years, gaps):
     assert np.mean([f.mean for f in found]) == pytest.approx(100 + 2 * years, rel=0.01)
 
 
+def test_last_years_drought_hardly_moves_a_level_that_bends():
+    trend = 100 + np.cumsum(np.where(np.arange(50) < 25, 0.5, 4))
+    usual = trend * np.random.default_rng(2).normal(1, 0.04, 50)
+    (calm,), (struck,) = (forecasts([[*usual[:-1], usual[-1] * f]], True) for f in (1, 0.5))
+    assert calm.mean == pytest.approx(trend[-1] + 4, rel=0.05)
+    assert struck.mean == pytest.approx(calm.mean, rel=0.06)
+
+
+def test_a_falling_price_keeps_its_spread_as_a_share_of_itself():
+    times = (FIRST + np.arange(40)).astype(str)
+    shares = []
+    for steps in np.random.default_rng(3).normal(0, 0.2, (40, 40)):
+        price = History(times, 50 * (1 + 3 * np.exp(-np.arange(40) / 8)) * np.exp(steps))
+        found = forecast_series({None: Record(price, price, True, FIRST + 40, True)}, {}, None)
+        shares.append(found[None].distribution.sd / found[None].mean)
+    assert 0.2 < np.median(shares) < 0.26
+
+
 def test_the_level_follows_a_trend_that_has_flattened():
     trend = np.minimum(100 + 4 * np.arange(50), 220)
     found = forecasts(trend * np.random.default_rng(1).normal(1, 0.05, (30, 50)), trending=True)
@@ -133,8 +151,8 @@ def panel_with_one_unlike(spread, usual, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_region_unlike_the_rest_hardly_borrows(spread, usual, seed):
     values = panel_with_one_unlike(spread, usual, seed)
-    (alone,), (among, usual_one, *_) = forecasts(values[:1], True), forecasts(values, True)
-    assert among.borrowed < 0.02 < 0.2 < usual_one.borrowed
+    (alone,), (among, *others) = forecasts(values[:1], True), forecasts(values, True)
+    assert among.borrowed < 0.02 < 0.2 < np.median([other.borrowed for other in others])
     assert among.distribution.sd == pytest.approx(alone.distribution.sd, rel=0.08)
     assert among.mean == pytest.approx(alone.mean, abs=0.4 * alone.distribution.sd)
 

@@ -77,11 +77,12 @@ def forecast_series(
         panel = replace(panel, values=np.where(short[:, None, None], stand_ins, panel.values))
     trending = np.array([records[region].trending for region in panel.regions])
     stated = np.array([records[region].rating_year for region in panel.regions])
-    restated = restate_errors(panel, trending, stated, pooled)
+    is_price = any(record.is_price for record in records.values())
+    restated = restate_errors(panel, trending, stated, pooled, is_price)
     signed = (panel.values < 0).sum(axis=(1, 2)) > 0
     # Yields lean to the left, rain to the right, and prices move by shares of themselves.
     likely_power = np.select([restated.movement == TREND, restated.movement == STEADY], [1, 0.5], 0)
-    likely_power = np.where([records[r].is_price for r in panel.regions], 0, likely_power)
+    likely_power = likely_power * (not is_price)
     scores = standardise(restated.values, restated.level, signed, likely_power, pooled)
     flat = scores.scores.reshape(len(signed), -1)
     counts, sizes = smoothed_counts(flat), np.isfinite(flat).sum(axis=1)

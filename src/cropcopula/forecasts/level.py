@@ -10,11 +10,20 @@ from cropcopula.forecasts.panel import mean_seen, straight_line
 from cropcopula.trends.tracking import (
     UNKNOWN,
     Movement,
+    has_error,
     likelihood_weights,
     score_errors,
     track,
 )
-from cropcopula.tuned import LEVEL_STEPS, LIKELIHOOD_POWER, PERSISTENCES, SPREAD_POWER
+from cropcopula.tuned import (
+    DROUGHT_ERRORS,
+    DROUGHT_STEP,
+    LEVEL_STEPS,
+    LIKELIHOOD_POWER,
+    PERSISTENCES,
+    SPREAD_POWER,
+    WANDERING_STEPS,
+)
 
 # Below this share of its mean, a level is too near zero to say how large errors should be.
 LOWEST_LEVEL = 0.25
@@ -77,6 +86,23 @@ def _tracked(values: Floats, noise: Floats, movements: Sequence[Movement]) -> Pa
     return Path(expected, np.sqrt(variance), np.zeros(1))
 
 
+def _without_droughts(values: Floats, noise: Floats, slope: float) -> Floats:
+    """A drought says little about the level. What a year lacks beyond a limit is taken from all
+    years alike instead, which keeps the mean."""
+    path = _tracked(values, noise, [Movement(DROUGHT_STEP, slope)])
+    errors = np.where(has_error(values), (values - path.expected[0]) / path.spread[0], np.nan)
+    limit = -DROUGHT_ERRORS * mean_seen(np.abs(errors), 1)[:, None]
+    lack = np.nan_to_num(np.minimum(errors - limit, 0.0)) * path.spread[0]
+    shares = np.where(np.isfinite(values), np.sqrt(noise), 0.0)
+    return values - lack + shares * (lack.sum(axis=1) / shares.sum(axis=1))[:, None]
+
+
+def _levels(values: Floats, noise: Floats, slope: float = UNKNOWN) -> Path:
+    """A path for each of the steps that a level may take."""
+    movements = [Movement(step, slope) for step in LEVEL_STEPS]
+    return _tracked(_without_droughts(values, noise, slope), noise, movements)
+
+
 def _relative_spread(level: Floats, values: Floats) -> Floats:
     """Errors grow with the level, but more slowly. A series that changes sign has no such rule."""
     signed = (values < 0).any(axis=1, keepdims=True)
@@ -85,9 +111,8 @@ def _relative_spread(level: Floats, values: Floats) -> Floats:
 
 
 def _bending(values: Floats, pooled: bool) -> Path:
-    movements = [Movement(step) for step in LEVEL_STEPS]
     on_line = _relative_spread(straight_line(values), values)
-    path, _ = _average(values, _tracked(values, on_line**2, movements), pooled)
+    path, _ = _average(values, _levels(values, on_line**2), pooled)
     return replace(path, spread=path.spread * _relative_spread(path.expected, values) / on_line)
 
 
@@ -102,9 +127,7 @@ def _by_index(yearly: Floats, spread: Floats) -> Path:
     deviations = yearly / sizes[:, None] - indices
     noise = _relative_spread(straight_line(indices), indices) ** 2
     common, own = (
-        _average(values, _tracked(values, noise, [Movement(s, slope) for s in LEVEL_STEPS]), True)[
-            0
-        ]
+        _average(values, _levels(values, noise, slope), True)[0]
         for values, slope in ((indices, UNKNOWN), (deviations, 0.0))
     )
     size = sizes[:, None]
@@ -114,12 +137,13 @@ def _by_index(yearly: Floats, spread: Floats) -> Path:
 
 
 def _wandering(yearly: Floats, trending: Booleans, pooled: bool) -> Path:
-    """Autoregressions, and random walks with and without drift; in logs where that can be.
+    """Autoregressions, and random walks with drift, with noise or neither; in logs if it can be.
 
     A short random walk looks as if it came back, so the one without drift counts twice.
     """
     movements = [Movement(0, slope, each) for slope in (UNKNOWN, 0) for each in PERSISTENCES]
     movements += [Movement(slope=0, persistence=1, level=drift) for drift in (0, 0, UNKNOWN)]
+    movements += [Movement(step, slope=0) for step in WANDERING_STEPS]
     in_logs = ~(yearly <= 0).any(axis=1, keepdims=True)
     values = np.where(in_logs, np.log(np.where(yearly <= 0, 1.0, yearly)), yearly)
     allowed = np.array([trending | (movement.slope == 0) for movement in movements])

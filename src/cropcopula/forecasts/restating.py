@@ -46,7 +46,7 @@ def is_followed(values: Floats) -> Booleans:
 
 
 def restate_errors(
-    panel: Panel, trending: Booleans, rating_years: Integers, pooled: bool
+    panel: Panel, trending: Booleans, rating_years: Integers, pooled: bool, is_price: bool
 ) -> Restated:
     """A series with neither trend nor persistence is steady: its mean is its forecast."""
     years_seen = np.isfinite(panel.values).sum(axis=2) > 0
@@ -59,6 +59,8 @@ def restate_errors(
     moving, persistent = is_followed(panel.values), np.zeros(len(last), bool)
     if moving.any():
         persistent[moving] = persists(yearly[moving], trending[moving], pooled)
+    # A price that trends may as well have wandered there.
+    persistent |= moving & trending & is_price
     moving &= persistent | trending
     for row in np.flatnonzero(~moving):
         is_atom[row] = repeats(panel.values[row])
