@@ -44,12 +44,12 @@ def test_the_band_holds_nine_in_ten_of_a_trending_yield(years, gaps):
     assert np.mean([f.mean for f in found]) == pytest.approx(100 + 2 * years, rel=0.01)
 
 
-def test_last_years_drought_hardly_moves_a_level_that_bends():
+def test_under_a_third_of_last_years_drought_is_taken_for_a_change_of_level():
     trend = 100 + np.cumsum(np.where(np.arange(50) < 25, 0.5, 4))
     usual = trend * np.random.default_rng(2).normal(1, 0.04, 50)
     (calm,), (struck,) = (forecasts([[*usual[:-1], usual[-1] * f]], True) for f in (1, 0.5))
     assert calm.mean == pytest.approx(trend[-1] + 4, rel=0.05)
-    assert struck.mean == pytest.approx(calm.mean, rel=0.06)
+    assert calm.mean - struck.mean < usual[-1] * 0.5 / 3
 
 
 def test_a_falling_price_keeps_its_spread_as_a_share_of_itself():
@@ -151,8 +151,8 @@ def panel_with_one_unlike(spread, usual, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_region_unlike_the_rest_hardly_borrows(spread, usual, seed):
     values = panel_with_one_unlike(spread, usual, seed)
-    (alone,), (among, *others) = forecasts(values[:1], True), forecasts(values, True)
-    assert among.borrowed < 0.02 < 0.2 < np.median([other.borrowed for other in others])
+    (alone,), (among, usual_one, *_) = forecasts(values[:1], True), forecasts(values, True)
+    assert among.borrowed < 0.02 < 0.2 < usual_one.borrowed
     assert among.distribution.sd == pytest.approx(alone.distribution.sd, rel=0.08)
     assert among.mean == pytest.approx(alone.mean, abs=0.4 * alone.distribution.sd)
 

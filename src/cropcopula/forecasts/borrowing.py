@@ -66,9 +66,14 @@ def borrow(
     if half_weight_years == 0 or not sharing.any():
         return Loans(np.zeros(len(years)), np.ones(len(years)), np.zeros(len(years)))
     logs = np.log(np.where(years > 0, scales, 1.0))
-    gaps = (lenders.total(years * logs) / np.maximum(lent_years, 1e-9) - logs)[sharing]
     n, lent = years[sharing], lent_years[sharing]
-    half = half_weight_years or _estimated_half_weight(gaps, noise / n + noise / lent, noise)
+    lending = years.copy()
+    # A region that is unlike the rest must not move their scale either, so it is found first.
+    for _ in range(2):
+        usual = lenders.total(lending * logs) / np.maximum(lenders.total(lending), 1e-9)
+        gaps = (usual - logs)[sharing]
+        half = half_weight_years or _estimated_half_weight(gaps, noise / n + noise / lent, noise)
+        lending[sharing] = n * half / np.max(half)
     weight, shift, doubt = np.zeros((3, len(years)))
     # The pool includes the region itself. Otherwise two regions could swap their order of risk.
     weight[sharing] = half / (n + half) * lent / (n + lent)

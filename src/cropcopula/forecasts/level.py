@@ -48,7 +48,9 @@ class Levels:
     wandering_weight: Floats
 
 
-def follow_levels(yearly: Floats, trending: Booleans, persistent: Booleans, pooled: bool) -> Levels:
+def follow_levels(
+    yearly: Floats, trending: Booleans, persistent: Booleans, pooled: bool, is_price: bool = False
+) -> Levels:
     """Each region weighs three forecasts by how well they did for it: from its own trend, from
     the index of all regions, and, if it is `persistent`, from its last value."""
     never_negative = ~(yearly < 0).any(axis=1)
@@ -57,7 +59,7 @@ def follow_levels(yearly: Floats, trending: Booleans, persistent: Booleans, pool
     paths = [
         alone,
         _by_index(yearly, alone.spread) if with_index else alone,
-        _wandering(yearly, trending, pooled) if persistent.any() else alone,
+        _wandering(yearly, trending, pooled, is_price) if persistent.any() else alone,
     ]
     stacked = Path(*map(np.array, zip(*(vars(path).values() for path in paths), strict=True)))
     allowed = np.array(np.broadcast_arrays(True, with_index, persistent))
@@ -86,10 +88,10 @@ def _tracked(values: Floats, noise: Floats, movements: Sequence[Movement]) -> Pa
     return Path(expected, np.sqrt(variance), np.zeros(1))
 
 
-def _without_droughts(values: Floats, noise: Floats, slope: float) -> Floats:
+def _without_droughts(values: Floats, noise: Floats, movement: Movement) -> Floats:
     """A drought says little about the level. What a year lacks beyond a limit is taken from all
     years alike instead, which keeps the mean."""
-    path = _tracked(values, noise, [Movement(DROUGHT_STEP, slope)])
+    path = _tracked(values, noise, [movement])
     errors = np.where(has_error(values), (values - path.expected[0]) / path.spread[0], np.nan)
     limit = -DROUGHT_ERRORS * mean_seen(np.abs(errors), 1)[:, None]
     lack = np.nan_to_num(np.minimum(errors - limit, 0.0)) * path.spread[0]
@@ -100,7 +102,8 @@ def _without_droughts(values: Floats, noise: Floats, slope: float) -> Floats:
 def _levels(values: Floats, noise: Floats, slope: float = UNKNOWN) -> Path:
     """A path for each of the steps that a level may take."""
     movements = [Movement(step, slope) for step in LEVEL_STEPS]
-    return _tracked(_without_droughts(values, noise, slope), noise, movements)
+    calm = _without_droughts(values, noise, Movement(DROUGHT_STEP, slope))
+    return _tracked(calm, noise, movements)
 
 
 def _relative_spread(level: Floats, values: Floats) -> Floats:
@@ -136,7 +139,7 @@ def _by_index(yearly: Floats, spread: Floats) -> Path:
     )
 
 
-def _wandering(yearly: Floats, trending: Booleans, pooled: bool) -> Path:
+def _wandering(yearly: Floats, trending: Booleans, pooled: bool, is_price: bool) -> Path:
     """Autoregressions, and random walks with drift, with noise or neither; in logs if it can be.
 
     A short random walk looks as if it came back, so the one without drift counts twice.
@@ -147,7 +150,9 @@ def _wandering(yearly: Floats, trending: Booleans, pooled: bool) -> Path:
     in_logs = ~(yearly <= 0).any(axis=1, keepdims=True)
     values = np.where(in_logs, np.log(np.where(yearly <= 0, 1.0, yearly)), yearly)
     allowed = np.array([trending | (movement.slope == 0) for movement in movements])
-    path, _ = _average(values, _tracked(values, np.ones(1), movements), pooled, allowed)
+    calm = _without_droughts(values, np.ones(1), Movement(max(WANDERING_STEPS)))
+    followed = np.where(trending[:, None] & (not is_price), calm, values)
+    path, _ = _average(values, _tracked(followed, np.ones(1), movements), pooled, allowed)
     # The mean of a lognormal. A normal's variance is π / 2 times its squared mean deviation.
     exponent = path.expected + np.minimum(np.pi / 4 * path.spread**2, 1.0)
     unit = np.exp(np.where(in_logs, exponent, 0.0))

@@ -75,7 +75,7 @@ def restate_errors(
     errors = (smooth - level[:, None, None]) * stretch[..., None]
     if moving.any():
         followed = yearly[moving]
-        levels = follow_levels(followed, trending[moving], persistent[moving], pooled)
+        levels = follow_levels(followed, trending[moving], persistent[moving], pooled, is_price)
         path, at = levels.path, (np.arange(len(followed)), target[moving])
         index_weight[moving], wandering[moving] = levels.index_weight, levels.wandering_weight
         years_back = ((target - stated) * trending * (1 - wandering))[moving]
