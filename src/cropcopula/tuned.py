@@ -6,8 +6,8 @@
 # Variances of a level's yearly step, over the weather's. The straight line counts twice.
 LEVEL_STEPS = (0.0, 0.0, 0.01, 0.03, 0.1, 0.3, 1.0)
 # A shortfall beyond this many mean errors is a drought, and does not move the level. It is judged
-# against a level with this step. Chosen on the eight panels, and on revenue in Iowa and Paraná.
-DROUGHT_ERRORS, DROUGHT_STEP = 1.25, 0.03
+# against a level with this step. Chosen on the same panels, and on revenue in Iowa and Paraná.
+DROUGHT_ERRORS, DROUGHT_STEP = 2.0, 0.03
 # Steps of a wanderer's level beneath its noise. Chosen on Paraná's soybean price.
 WANDERING_STEPS = (0.1, 0.3, 1.0)
 # No model is true, so the full likelihood would settle on one too soon.

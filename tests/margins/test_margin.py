@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from statsmodels.stats.diagnostic import anderson_statistic
 
 from cropcopula.errors import InputError
 from cropcopula.margins.fit import fit_margin, fit_margins, select_margin
@@ -118,7 +119,7 @@ def test_points_keep_their_shape_and_uniforms_stay_inside(family):
 
 def test_criteria_of_a_normal_fit_are_the_classical_ones():
     margin, n = fit_margin(RAIN, "normal"), len(RAIN)
-    anderson = stats.anderson(RAIN, method="interpolate").statistic
+    anderson = anderson_statistic(np.asarray(RAIN))
     cramer = stats.cramervonmises(stats.zscore(RAIN, ddof=1), "norm").statistic
     assert margin.a_star == pytest.approx(anderson * (1 + 0.75 / n + 2.25 / n**2))
     assert margin.w_star == pytest.approx(cramer * (1 + 0.5 / n))

@@ -40,7 +40,7 @@ def test_every_table_is_in_every_format_and_says_that_it_is_simulated(folder):
 
 
 def test_csv_keeps_every_digit_and_runs_no_formula(folder):
-    rows = pd.read_csv(folder / "tables/detrended.csv")
+    rows = pd.read_csv(folder / "tables/detrended.csv", float_precision="round_trip")
     assert rows["value"].equals(pd.read_parquet(folder / "study/detrended.parquet")["value"])
     assert rows["name"].unique().tolist() == ["'=1+1", *AWKWARD_NAMES[1:]]
 

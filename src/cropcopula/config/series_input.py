@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from cropcopula.config.base import Settings, Several, Share, one_of
 from cropcopula.config.inputs import DataFile, Deflator, Lookup, file_name_alone
@@ -116,7 +116,7 @@ class SeriesInput(Seasonal):
     """Lets each region take another's series: a county that of its climate division or gauge."""
     onset: Onset | None = None
     """Counts the season from the onset of each year's rains, in place of `months` or `dates`."""
-    aggregate: Annotated[str, one_of(INDICES)] = "mean"
+    aggregate: Annotated[str, one_of(INDICES), WithJsonSchema({"enum": [*INDICES]})] = "mean"
     """How days or months become one value: `mean`, `sum`, `max` or `min`; or, with `below` or
     `above`, the `count` of such days, their `longest_run`, or `degree_days`."""
     below: float | None = None

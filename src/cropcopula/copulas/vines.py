@@ -23,9 +23,11 @@ def _select(kind: Any, uniforms: Floats, controls: Any) -> Any:
     spans = column_spans(uniforms)
     discrete = spans.in_atom.any(axis=0)
     if not discrete.any():
-        return kind.from_data(np.asfortranarray(uniforms), controls)
+        return kind.from_data(np.asfortranarray(uniforms), controls=controls)
     # The library takes the density at any point of a discrete variable whose span has no width.
     ends = np.asfortranarray(np.hstack([spans.high, spans.low]))
-    fitted = kind.from_data(ends, controls, var_types=np.where(discrete, "d", "c").tolist())
+    fitted = kind.from_data(
+        ends, controls=controls, var_types=np.where(discrete, "d", "c").tolist()
+    )
     fitted.var_types = ["c"] * np.size(discrete)
     return fitted

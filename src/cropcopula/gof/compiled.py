@@ -1,12 +1,10 @@
-"""Compiling the bootstrap's inner loops with Numba.
-
-Numba renews a loop's cache when the loop's own file changes, not when this one does. After editing
-a helper here, delete `gof/__pycache__`.
-"""
+"""Compiling the bootstrap's inner loops with Numba."""
 
 from collections.abc import Callable
 from math import factorial
+from pathlib import Path
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numpy as np
 from numba import njit, types
@@ -25,11 +23,14 @@ _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _EXP_SERIES = tuple(1 / factorial(power) for power in range(13))
 _ATANH_SERIES = tuple(2 / power for power in range(1, 20, 2))
+_SOURCES = crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
 def compiled(function: Function) -> Function:
     """Machine code, kept on disk between runs wherever Numba finds a folder that it may write."""
     options: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+    # Numba keeps its cache by this name, and would miss an edit to a helper in another file.
+    function.__qualname__ += f"_{_SOURCES:x}"
     try:
         return cast(Function, njit(function, cache=True, **options))
     except RuntimeError:

@@ -73,7 +73,7 @@ def fit_vine(uniforms: Floats, seed: int) -> VineDependence:
 
     from cropcopula.copulas.vines import select_vine
 
-    families = [getattr(pv.families, name) for name in FAMILIES]
+    families = [getattr(pv.BicopFamily, name) for name in FAMILIES]
     controls = pv.FitControlsVinecop(family_set=families, selection_criterion="aic")
     joined = np.flatnonzero(np.ptp(uniforms, axis=1)).tolist()
     vine = select_vine(uniforms[joined].T, controls) if len(joined) > 1 else None

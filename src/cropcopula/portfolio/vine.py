@@ -23,7 +23,9 @@ from cropcopula.streams import stream
 
 LARGEST_WHOLE_VINE = 12
 # Frank is left out: like the Gaussian it has no tail dependence, and it is far slower to draw.
-FAMILIES = [getattr(pv.families, f) for f in ("indep", "gaussian", "student", "clayton", "gumbel")]
+FAMILIES = [
+    getattr(pv.BicopFamily, f) for f in ("indep", "gaussian", "student", "clayton", "gumbel")
+]
 FAMILY_NAMES = {"indep": "independence", "student": "t"}
 
 

@@ -11,7 +11,7 @@ from cropcopula.reference.schema import config_schema
 
 def generated_documents() -> dict[Path, str]:
     guide = PROJECT / "results/README.md"
-    schema = json.dumps(config_schema(), indent=1, ensure_ascii=False)
+    schema = json.dumps(config_schema(), indent=1, ensure_ascii=False, sort_keys=True)
     return {
         PROJECT / "docs/config-reference.md": config_reference(),
         PROJECT / "docs/artifact-reference.md": artifact_reference(),

@@ -123,7 +123,7 @@ def _map_panels(outlines: Mapping[str, Outline], count: int) -> tuple[Figure, li
 
 
 def _colour_bar(panel: Axes, scale: ScalarMappable, label: str) -> Axes:
-    figure, place = panel.get_figure(root=True), panel.get_position(original=True)
+    figure, place = panel.figure.figure, panel.get_position(original=True)
     assert figure is not None
     inch = 1 / figure.get_figheight()
     bar = figure.add_axes(
