@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.truths import CLEAN, World
 
 REGIONS = (1, 1, 2, 4, 10, 30, 100)
-YEARS = (15, 60)
+YEARS = (16, 60)
 
 
 def main(rounds: int = 15, seed: int = 2) -> None:

@@ -109,3 +109,15 @@ def test_a_vine_finds_no_lower_tail_in_dry_months():
 def test_the_books_t_copula_finds_no_heavy_tails_in_dry_months():
     uniforms = dry_panel(6, 200).T
     assert fit_df(uniforms, fit_correlation(uniforms, 1), np.random.default_rng(0)) >= 15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("tau", "dry"), [(0.5, 0.4), (-0.3, 0.7)])
+def test_the_search_ends_where_rounding_makes_the_likelihood_jagged(tau, dry):
+    drawn = np.reshape(
+        Copula.from_tau("gaussian", tau).sample(9000, np.random.default_rng(0)), (2, 300, 30)
+    )
+    u, v = pseudo_observations(np.maximum(drawn, dry))
+    assert 2 / np.pi * np.arcsin(np.median(fit_batch(u, v, "t").parameter)) == pytest.approx(
+        tau, abs=0.08
+    )

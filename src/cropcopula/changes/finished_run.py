@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cropcopula.artifacts.parquet import read_provenance, read_table
+from cropcopula.changes.first_release import drop_idle_price_caps
 from cropcopula.config.run import Config, parse_config
 from cropcopula.errors import InputError
 from cropcopula.manifest.listing import find_manifest, read_manifest
@@ -24,9 +25,13 @@ class FinishedRun:
     def config(self) -> Config | None:
         """None where today's checks refuse a config that an earlier release ran."""
         try:
-            return parse_config(self.manifest.config)
+            config = parse_config(self.manifest.config)
         except InputError:
             return None
+        for name, study in config.studies.items():
+            if not self._path(name, "terms"):
+                drop_idle_price_caps(study)
+        return config
 
     @cached_property
     def settings(self) -> dict[str, Any]:

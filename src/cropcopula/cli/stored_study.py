@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from cropcopula.artifacts.files import sha256
 from cropcopula.artifacts.parquet import read_provenance
+from cropcopula.changes.first_release import drop_idle_price_caps
 from cropcopula.config.study import Study
-from cropcopula.contracts.revenue import RevenueTerms
 from cropcopula.errors import InputError, suggestion
 from cropcopula.manifest.listing import NAME, read_manifest
 from cropcopula.presentation.results import StudyResults
@@ -55,15 +55,8 @@ def open_study(place: Path, name: str) -> tuple[StudyResults, str]:
             f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}. Run the study again."
         ) from None
     if not any(path.stem == "terms" for path in tables):
-        _drop_idle_price_caps(study)
+        drop_idle_price_caps(study)
     return StudyResults(name, study, tables), warning
-
-
-def _drop_idle_price_caps(study: Study) -> None:
-    """The first release recorded a cap for every revenue, but used only a harvest price's."""
-    for name, contract in study.contracts.items():
-        if isinstance(contract, RevenueTerms) and not contract.harvest_price:
-            study.contracts[name] = contract.model_copy(update={"price_cap": None})
 
 
 def _recorded_settings(tables: list[Path]) -> dict[str, Any]:

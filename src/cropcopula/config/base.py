@@ -92,7 +92,7 @@ def _without_repeats(items: list[Item]) -> list[Item]:
 
 
 Several = Annotated[
-    list[Item], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_without_repeats)
+    list[Item], Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_without_repeats)
 ]
 """A list without repeats. A single value stands for a list of one."""
 

@@ -14,6 +14,7 @@ from cropcopula.copulas.maximise import is_peak, maximise
 from cropcopula.copulas.rotation import rotation_of
 
 _SCAN_POSITIONS = 32
+_HOPELESS = 25.0
 _EXACT = 1e-6
 _CLOSE = 1e-3
 """Tolerances on the stretched scale, where a step moves tau by at most two thirds as much."""
@@ -120,7 +121,11 @@ def _search_everywhere(loglik: Likelihood) -> tuple[Floats, Floats]:
     bounds = stretched_bounds(loglik.family)
     scan = np.linspace(*bounds, _SCAN_POSITIONS)
     heights = np.transpose([loglik(at[None]) for at in scan])
-    samples, starts = np.nonzero(is_peak(heights))
+    peaks = is_peak(heights)
+    if loglik.with_atoms is not None:
+        # Far down, the chances of atoms are rounding error, and so are the peaks among them.
+        peaks &= heights >= heights.max(axis=1, keepdims=True) - _HOPELESS
+    samples, starts = np.nonzero(peaks)
     reach = (scan[1] - scan[0]) / 4
     position, height = maximise(loglik[samples], scan[starts], bounds, reach, _EXACT)
     ranked = np.lexsort((-height, samples))

@@ -102,4 +102,6 @@ class _Search:
         step = np.where(parabolic, step, np.where(unbracketed, outward, _GOLDEN * wider))
         trial = np.clip(best + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), low, high)
         trial = np.where(np.abs(trial - best) < tolerance, best + tolerance * np.sign(wider), trial)
+        # On a function with jumps, a trial that lost can come up again for ever.
+        settled |= (trial == self.bracket).any(axis=0) & (np.abs(trial - best) > 1.5 * tolerance)
         return trial, settled | (np.abs(wider) < 1.5 * tolerance)

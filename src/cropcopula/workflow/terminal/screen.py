@@ -49,7 +49,7 @@ class Screen:
         if self._workflow.is_main_process and not self._workflow.output_settings.dryrun:
             Screen.latest = self
             warm_up(Path())
-            for handler in self._workflow.logger_manager.logger.handlers:
+            for handler in logging.getLogger("snakemake.logging").handlers:
                 if handler.name == "DefaultStreamHandler":
                     handler.filters.insert(0, self)
 
