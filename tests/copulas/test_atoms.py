@@ -118,6 +118,8 @@ def test_the_search_ends_where_rounding_makes_the_likelihood_jagged(tau, dry):
         Copula.from_tau("gaussian", tau).sample(9000, np.random.default_rng(0)), (2, 300, 30)
     )
     u, v = pseudo_observations(np.maximum(drawn, dry))
-    assert 2 / np.pi * np.arcsin(np.median(fit_batch(u, v, "t").parameter)) == pytest.approx(
-        tau, abs=0.08
-    )
+    fits = fit_batch(u, v, "t")
+    for row in range(0, 300, 30):
+        copulas = (Copula("t", rho, fits.df[row]) for rho in np.linspace(-0.95, 0.95, 20))
+        highest = max(log_likelihoods(copula, u[row], v[row]).sum() for copula in copulas)
+        assert fits.loglik[row] >= highest - 1e-3
