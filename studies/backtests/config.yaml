@@ -1,4 +1,4 @@
-# The recommended rate out of sample, in places that had no part in choosing its weights.
+# The recommended rate out of sample, on revenue in Paraná and on yields in India and six US states.
 seed: 2012
 data_dir: ../data
 studies:

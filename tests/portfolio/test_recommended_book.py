@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from cropcopula.portfolio.backtest import backtest_book, count_exceeded
+from cropcopula.portfolio.book import Exposure
 from cropcopula.portfolio.whole_years import WholeYears
 from tests.portfolio.books import book_of, book_study, by_region, premiums_of, scores, yields
 from tests.support.tables import ingested
@@ -76,6 +77,17 @@ def test_a_past_book_has_not_seen_its_year_and_is_settled_on_it():
     paid = np.mean([1 - 45 / (0.9 * row[:-1].mean()) for row in data.values()])
     assert list(last["model"]) == ["recommended", "independence", "historical"]
     assert last["loss"].to_numpy() == pytest.approx(paid, rel=1e-3)
+
+
+def test_a_past_book_counts_the_regions_with_an_outcome_and_blames_no_other(caplog):
+    data = yields(3, 35)
+    study = book_study(data, portfolio=ALONE, backtest={"first_year": 2012})
+    observations = ingested(data)[0]
+    exposures = dict.fromkeys(observations["region"], Exposure(1.0))
+    gap = observations.index[observations["time"] == "2013"][0]
+    books = backtest_book(study, observations.drop(gap), {}, exposures, 1)["portfolio_backtest"]
+    assert books.groupby("time")["regions"].first()[["2012", "2013"]].tolist() == [3, 2]
+    assert "leaves out" not in caplog.text
 
 
 def test_exceedances_are_counted_where_a_model_gave_the_figure():
