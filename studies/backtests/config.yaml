@@ -33,9 +33,10 @@ studies:
     regions: "18*"
     years: [1960, 2019]
     min_observations: 20
+    rating_year: next
     series:
       # The zeros in this file stand for years that were not reported.
-      yield: {file: us/corn_yield.csv, missing: ["0.0"], unit: bu/acre, trend: linear, margins: *margins}
+      yield: {file: us/corn_yield.csv, missing: ["0.0"], unit: bu/acre, trend: linear, scaling: auto, margins: *margins}
     neighbours: us/neighbours.csv
     contracts: {yield: *yield_cover}
     backtest: {first_year: 1990}

@@ -38,9 +38,8 @@ def backtest_book(
     for past in past_fits(study, observations, contract.variables, neighbours):
         models = past.models(study, contract, seed)
         models = {region: m for region, m in models.items() if past.is_settled(contract, region)}
-        exposed = exposures and {r: size for r, size in exposures.items() if r in models}
         try:
-            books = books_of(study, contract, models, exposed, seed)
+            books = books_of(study, contract, models, exposures, seed)
         except InputError:
             rows.append({"time": str(past.year), "status": "no region has a rate and an outcome"})
             continue

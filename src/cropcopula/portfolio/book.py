@@ -1,6 +1,5 @@
 """Which regions are in the book, with what share, and why the others are not."""
 
-import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,8 +16,6 @@ from cropcopula.portfolio.policy import Policy
 from cropcopula.portfolio.tables import REGIONS
 from cropcopula.progress import tracked
 
-logger = logging.getLogger(__name__)
-
 
 class Exposure(NamedTuple):
     value: float
@@ -33,6 +30,8 @@ class Book:
     """Of the total liability."""
     listing: pd.DataFrame
     """The `portfolio_regions` table."""
+    left_out: list[str]
+    """Each region that is not in it, with the reason."""
 
     @property
     def premium(self) -> float:
@@ -60,7 +59,12 @@ def write_book(
         row["status"] = policy.candidate.status if value > 0 else "no exposure"
         if value > 0:
             policies[region] = policy
-    _report_left_out({r: row["status"] for r, row in rows.items() if r not in policies}, policies)
+    left_out = [f"{r} ({row['status']})" for r, row in rows.items() if r not in policies]
+    if not policies:
+        raise InputError(
+            f"portfolio: no region has both an exposure and a rate: {listed(left_out, 3)}. "
+            "Check the contract, and the region ids in `portfolio.exposures`."
+        )
     shares = np.array([exposures[r].value * p.liability**in_units for r, p in policies.items()])
     shares = shares / shares.sum()
     for region, share in zip(policies, shares, strict=True):
@@ -68,20 +72,4 @@ def write_book(
     listing = pd.DataFrame(rows.values(), columns=REGIONS.column_names)
     premiums = listing["liability_share"] * listing["pure_rate"]
     listing["premium_share"] = premiums / premiums.sum()
-    return Book(list(policies), list(policies.values()), shares, listing)
-
-
-def _report_left_out(
-    reasons: Mapping[str | None, object], policies: Mapping[str | None, Policy]
-) -> None:
-    examples = listed((f"{region} ({reason})" for region, reason in reasons.items()), 3)
-    if not policies:
-        raise InputError(
-            f"portfolio: no region has both an exposure and a rate: {examples}. "
-            "Check the contract, and the region ids in `portfolio.exposures`."
-        )
-    if reasons:
-        logger.warning(
-            "The book leaves out %d of %d regions: %s. See the table %s.",
-            *(len(reasons), len(reasons) + len(policies), examples, REGIONS.name),
-        )
+    return Book(list(policies), list(policies.values()), shares, listing, left_out)

@@ -13,6 +13,7 @@ from cropcopula.contracts.schedule import UnpriceableError
 from cropcopula.forecasts.borrowing import Neighbours
 from cropcopula.models.region_model import RegionModels
 from cropcopula.models.stored import StoredFits
+from cropcopula.names import listed
 from cropcopula.portfolio.book import Book, Exposure, write_book
 from cropcopula.portfolio.loss_summaries import (
     Row,
@@ -56,7 +57,13 @@ def simulate_study(
     assert study.portfolio
     contract = book_contract(study)
     models = fits.models(study, contract, seed, neighbours or {})
-    tables = book_tables(books_of(study, contract, models, exposures, seed), study.portfolio, seed)
+    books = books_of(study, contract, models, exposures, seed)
+    if left_out := books[HISTORICAL].left_out:
+        logger.warning(
+            "The book leaves out %d of %d regions: %s. See the table %s.",
+            *(len(left_out), len(books[HISTORICAL].listing), listed(left_out, 3), REGIONS.name),
+        )
+    tables = book_tables(books, study.portfolio, seed)
     terms = {"contract": study.portfolio.contract, "coverage": contract.coverages[0]}
     return tables | {PORTFOLIO.name: tables[PORTFOLIO.name].assign(**terms)}
 
