@@ -27,4 +27,5 @@ def release_checkout() -> Iterator[Path]:
 
 def environment_of(checkout: Path) -> dict[str, str]:
     """In a process with this environment, `import cropcopula` gives that checkout's."""
-    return os.environ | {"PYTHONPATH": str(checkout / "src")}
+    # Without cached bytecode, every job would be timed compiling its imports.
+    return os.environ | {"PYTHONPATH": str(checkout / "src"), "PYTHONDONTWRITEBYTECODE": ""}

@@ -10,6 +10,7 @@ from cropcopula.config.portfolio import Portfolio
 from cropcopula.portfolio.correlation import fit_correlation
 from cropcopula.portfolio.elliptical import Elliptical, fit_df
 from cropcopula.portfolio.panel import DriverPanel
+from cropcopula.portfolio.vine import fit_vine
 from cropcopula.portfolio.whole_years import WholeYears
 from cropcopula.rating.tables import RECOMMENDED
 
@@ -41,8 +42,6 @@ def fit_joint(
     if model == RECOMMENDED:
         return WholeYears.of(panel.values, settings.min_reporting)
     if model == "vine":
-        from cropcopula.portfolio.vine import fit_vine
-
         return fit_vine(uniforms, settings.vine_trees, settings.vine_factor)
     correlation = fit_correlation(uniforms, settings.factors)
     if model == "gaussian":
