@@ -8,7 +8,7 @@ import pytest
 
 from cropcopula.artifacts.parquet import read_table
 from tests.support.shared import PROJECT
-from tests.support.tiny_study import tiny_config
+from tests.support.tiny_study import tiny_config, write_tiny
 from tests.support.workflow import cropcopula, snakemake, would_run, write_config
 
 pytestmark = pytest.mark.slow
@@ -95,3 +95,24 @@ def test_a_new_file_that_fits_a_pattern_is_noticed_and_braces_are_text(tmp_path)
     burn = premiums[premiums["model"] == "burn"].set_index("region")["pure_rate"]
     assert burn["{east}"] == burn["north"] != burn["south"]
     assert "data/rain/{east}.csv" in (folder / "results/manifest.json").read_text()
+
+
+def test_the_book_and_intervals_rerun_only_for_the_contract_that_they_price(tmp_path):
+    config = tiny_config()
+    study = config["studies"].pop("crop")
+    study["contracts"]["area"] = {"type": "yield", "series": "yield", "coverage": [0.9]}
+    study["portfolio"] = {"contract": "area", "simulations": 5000, "models": ["gaussian"]}
+    study["uncertainty"] = {"contracts": ["area"], "replicates": 20}
+    config["studies"] = {"crop": study}
+    write_tiny(tmp_path, config)
+    snakemake(tmp_path)
+    of_area = {(rule, "crop") for rule in ("simulate_book", "estimate_intervals", "vary_choices")}
+
+    study["contracts"]["revenue"]["coverage"] = [0.7]
+    write_config(tmp_path, config)
+    assert not of_area & would_run(tmp_path)
+    snakemake(tmp_path)
+
+    study["contracts"]["area"]["coverage"] = [0.8]
+    write_config(tmp_path, config)
+    assert of_area <= would_run(tmp_path)

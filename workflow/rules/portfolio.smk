@@ -18,7 +18,9 @@ rule simulate_book:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*PRICING_KEYS, "portfolio", "years", "data_dir"),
+        settings=plan.settings(
+            *PRICING_KEYS, "portfolio", "years", "data_dir", contracts_of="portfolio"
+        ),
         code=code_digest("simulate_book"),
     script:
         "../../scripts/simulate_book.py"
@@ -44,6 +46,7 @@ rule backtest_book:
             "portfolio",
             "years",
             "data_dir",
+            contracts_of="portfolio",
         ),
         code=code_digest("backtest_book"),
     script:

@@ -22,6 +22,7 @@ rule bootstrap_rates:
             "uncertainty.selected",
             "uncertainty.replicates",
             "uncertainty.contracts",
+            contracts_of="uncertainty",
         ),
         code=code_digest("bootstrap_rates"),
     script:
@@ -42,7 +43,7 @@ rule estimate_intervals:
         mem_mb=4000,
         runtime=60,
     params:
-        settings=plan.settings(*PRICING_KEYS, "uncertainty"),
+        settings=plan.settings(*PRICING_KEYS, "uncertainty", contracts_of="uncertainty"),
         code=code_digest("estimate_intervals"),
     script:
         "../../scripts/estimate_intervals.py"
@@ -61,7 +62,9 @@ rule vary_choices:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*REFIT_KEYS, "rating_year", "uncertainty.contracts"),
+        settings=plan.settings(
+            *REFIT_KEYS, "rating_year", "uncertainty.contracts", contracts_of="uncertainty"
+        ),
         code=code_digest("vary_choices"),
     script:
         "../../scripts/vary_choices.py"

@@ -18,6 +18,8 @@ NAMING_KEYS = (
     ),
     *(f"pairs.{key}" for key in ("x", "y", "neighbours")),
 )
+PRICING_SOME = ("portfolio", "uncertainty")
+"""The stages whose rules are given only the contracts that they price."""
 
 
 def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
@@ -37,6 +39,19 @@ def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
         else:
             include.setdefault(group, set()).add(name)
     return study.model_dump(mode="json", include=include)
+
+
+def for_contracts_of(study: Study, stage: str) -> Study:
+    """Without the contracts that a stage of `PRICING_SOME` does not price. One stays if it
+    takes a priced series for a price, since a price is forecast differently."""
+    settings = getattr(study, stage)
+    if settings is None:
+        return study
+    names = [settings.contract] if stage == "portfolio" else settings.contracts or study.contracts
+    series = {name: terms.within(study).variables for name, terms in study.contracts.items()}
+    priced = {each for name in names for each in series[name]}
+    kept = {n: t for n, t in study.contracts.items() if n in names or priced & set(series[n][1:])}
+    return study.model_copy(update={"contracts": kept})
 
 
 def as_written(study: Study) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from typing import Any
 
 from cropcopula.artifacts.provenance import Provenance
 from cropcopula.config.run import Config
+from cropcopula.config.study import Study
+from cropcopula.config.subset import PRICING_SOME, for_contracts_of
 from cropcopula.errors import InputError
 
 # A rule that is given one of these is given every entry of it.
@@ -19,11 +21,10 @@ NAMED_GROUPS = ("series", "contracts")
 def require_current(
     tables: Mapping[Path, Provenance], digests: Mapping[Path, str], config: Config
 ) -> None:
-    studies = config.model_dump(mode="json")["studies"]
     problems: dict[str, Path] = {}
     for path, table in tables.items():
         changed = [name for name, old in table.inputs.items() if digests.get(Path(name)) != old]
-        changed += _changed_keys(table.settings, studies[table.study], f"studies.{table.study}")
+        changed += _changed_settings(table, config.studies[table.study])
         changed += ["seed"] if table.seed != config.seed else []
         for subject in changed:
             problems.setdefault(subject, path)
@@ -31,6 +32,14 @@ def require_current(
         lines = [f"  {what} has changed since {path} was made." for what, path in problems.items()]
         cure = "Run again with --forceall, or delete the results first."
         raise InputError("\n".join([f"The results are out of date. {cure}", *lines]))
+
+
+def _changed_settings(table: Provenance, study: Study) -> list[str]:
+    """Against the study, or the part of it that the table's rule may have been given."""
+    parts = [for_contracts_of(study, stage) for stage in PRICING_SOME if stage in table.settings]
+    given = (each.model_dump(mode="json") for each in (*parts, study))
+    changes = (list(_changed_keys(table.settings, now, f"studies.{table.study}")) for now in given)
+    return min(changes, key=len)
 
 
 def _changed_keys(recorded: Any, current: Any, key: str) -> Iterator[str]:

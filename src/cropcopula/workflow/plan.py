@@ -10,7 +10,7 @@ from cropcopula.artifacts.files import sha256
 from cropcopula.config.named_files import raw_files
 from cropcopula.config.run import parse_config
 from cropcopula.config.study import Study
-from cropcopula.config.subset import as_written, pick
+from cropcopula.config.subset import as_written, for_contracts_of, pick
 from cropcopula.errors import InputError
 from cropcopula.uncertainty.sharding import replicate_shards
 from cropcopula.workflow.catalog import TABLE_NAMES, tables_of
@@ -69,11 +69,15 @@ class Plan:
         self.targets = [REPORT, MANIFEST, SUMMARY] if self.studies else []
         self.study_pattern = "|".join(self.studies) or "(?!)"
 
-    def settings(self, *keys: str) -> Callable[[Wildcards], str]:
-        """The seed and the study's `keys`, as JSON. The key `data_dir` adds that folder."""
+    def settings(self, *keys: str, contracts_of: str = "") -> Callable[[Wildcards], str]:
+        """The seed and the study's `keys`, as JSON. The key `data_dir` adds that folder.
+
+        With `contracts_of`, a change to a contract that this stage does not price changes nothing.
+        """
 
         def of_study(wildcards: Wildcards) -> str:
             study = self.studies[wildcards.study]
+            study = for_contracts_of(study, contracts_of) if contracts_of else study
             study_keys = [key for key in keys if key != "data_dir"]
             settings = {"seed": self.config.seed, "study": pick(study, study_keys)}
             if "data_dir" in keys:
