@@ -94,6 +94,8 @@ class _Search:
         parabolic = (
             (curvature < 0) & np.isfinite(curvature) & (down < step) & (step < up) & shrinking
         )
+        # A trial that lost to all three leaves the parabola as it was, and would come up for ever.
+        parabolic &= (best + step != self.bracket).all(axis=0)
         # A vertex is off by about the product of the distances to the other two positions.
         settled = parabolic & (np.abs(step) < tolerance) & (np.abs(near * far) < tolerance)
         down, up = np.maximum(down, low - best), np.minimum(up, high - best)
@@ -102,6 +104,4 @@ class _Search:
         step = np.where(parabolic, step, np.where(unbracketed, outward, _GOLDEN * wider))
         trial = np.clip(best + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), low, high)
         trial = np.where(np.abs(trial - best) < tolerance, best + tolerance * np.sign(wider), trial)
-        # On a function with jumps, a trial that lost can come up again for ever.
-        settled |= (trial == self.bracket).any(axis=0) & (np.abs(trial - best) > 1.5 * tolerance)
         return trial, settled | (np.abs(wider) < 1.5 * tolerance)
