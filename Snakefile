@@ -3,7 +3,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.6")
+min_version("9.12")
 
 
 configfile: "config.yaml"
