@@ -5,12 +5,16 @@ import gzip
 import json
 from typing import Any
 
+import numpy as np
+
 
 def packed(data: Any, level: int = 4) -> str:
     """A dataclass becomes an object whose `kind` is the name of its class."""
-    as_json = json.dumps(data, separators=(",", ":"), ensure_ascii=False, default=_fields)
+    as_json = json.dumps(data, separators=(",", ":"), ensure_ascii=False, default=_plain)
     return base64.b64encode(gzip.compress(as_json.encode(), level, mtime=0)).decode()
 
 
-def _fields(block: Any) -> dict[str, Any]:
+def _plain(block: Any) -> Any:
+    if isinstance(block, np.generic):
+        return block.item()
     return {"kind": type(block).__name__, **vars(block)}
