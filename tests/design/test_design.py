@@ -15,6 +15,7 @@ from cropcopula.design.stage import design_study, judge
 from cropcopula.errors import InputError
 from cropcopula.series.stage import ingest_study
 from tests.support.shared import shared
+from tests.support.workflow import cropcopula, write_config
 
 YEARS = np.arange(1990, 2015)
 REGIONS = [f"0{number}" for number in range(1, 7)]
@@ -74,6 +75,15 @@ def test_it_finds_the_weather_that_matters(outcome):
     designed, plain = outcome.tables["design_scores"].itertuples()
     assert designed.proposed
     assert designed.held_out_cut > 0.4 > 0.1 > plain.held_out_cut
+
+
+@pytest.mark.slow
+def test_a_run_ends_with_the_verdict_and_the_place_of_the_proposal(folder, tmp_path):
+    write_config(tmp_path, {"data_dir": str(folder), "studies": {"s": SETTINGS}})
+    said = " ".join(cropcopula("run", tmp_path).split())
+    assert "written out in design.yaml" in said
+    assert "written out in design.yaml" in (tmp_path / "results/report.html").read_text("utf-8")
+    assert (tmp_path / "results/s/design.yaml").is_file()
 
 
 def test_the_scores_follow_from_the_payouts(outcome):

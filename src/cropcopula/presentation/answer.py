@@ -29,7 +29,8 @@ def design_finding(results: StudyResults) -> str:
     if "design_scores" not in results:
         return ""
     designed = results["design_scores"].iloc[0]
-    return designed["verdict"] + " The cover is written out in design.yaml." * designed["proposed"]
+    where = " The cover is written out in design.yaml." if designed["proposed"] else ""
+    return designed["verdict"] + where
 
 
 def scope(results: StudyResults) -> list[str]:

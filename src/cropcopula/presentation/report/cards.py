@@ -174,8 +174,8 @@ def _fits_card(results: StudyResults) -> Card:
     if designed := design_finding(results):
         facts.insert(0, ("Designed cover", designed))
     size = (
-        counted(len(results["pairs"]), "pair")
-        if "pairs" in results
+        counted(int(results["copulas"]["selected"].eq(True).sum()), "pair")
+        if "copulas" in results
         else counted(len(results["inventory"]), "series")
     )
     return Card(
