@@ -14,17 +14,18 @@ from cropcopula.config.study import Study
 from cropcopula.config.subset import PRICING_SOME, for_contracts_of
 from cropcopula.errors import InputError
 
-# A rule that is given one of these is given every entry of it.
+# A rule that is given one of these is given every entry of it, or of its stage's part.
 NAMED_GROUPS = ("series", "contracts")
 
 
 def require_current(
     tables: Mapping[Path, Provenance], digests: Mapping[Path, str], config: Config
 ) -> None:
+    studies = {name: _as_given(study) for name, study in config.studies.items()}
     problems: dict[str, Path] = {}
     for path, table in tables.items():
         changed = [name for name, old in table.inputs.items() if digests.get(Path(name)) != old]
-        changed += _changed_settings(table, config.studies[table.study])
+        changed += _changed_settings(table, studies[table.study])
         changed += ["seed"] if table.seed != config.seed else []
         for subject in changed:
             problems.setdefault(subject, path)
@@ -34,11 +35,16 @@ def require_current(
         raise InputError("\n".join([f"The results are out of date. {cure}", *lines]))
 
 
-def _changed_settings(table: Provenance, study: Study) -> list[str]:
+def _as_given(study: Study) -> dict[str, Any]:
+    """Plain settings: by stage, the part that its rules are given, and under "" the whole."""
+    parts = {stage: for_contracts_of(study, stage) for stage in PRICING_SOME} | {"": study}
+    return {stage: part.model_dump(mode="json") for stage, part in parts.items()}
+
+
+def _changed_settings(table: Provenance, given: Mapping[str, Any]) -> list[str]:
     """Against the study, or the part of it that the table's rule may have been given."""
-    parts = [for_contracts_of(study, stage) for stage in PRICING_SOME if stage in table.settings]
-    given = (each.model_dump(mode="json") for each in (*parts, study))
-    changes = (list(_changed_keys(table.settings, now, f"studies.{table.study}")) for now in given)
+    parts = (now for stage, now in given.items() if not stage or stage in table.settings)
+    changes = (list(_changed_keys(table.settings, now, f"studies.{table.study}")) for now in parts)
     return min(changes, key=len)
 
 

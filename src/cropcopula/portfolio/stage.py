@@ -58,7 +58,8 @@ def simulate_study(
     contract = book_contract(study)
     models = fits.models(study, contract, seed, neighbours or {})
     books = books_of(study, contract, models, exposures, seed)
-    if left_out := books[HISTORICAL].left_out:
+    # The books nearly always lack the same regions, and then one warning serves.
+    for left_out in dict.fromkeys(tuple(b.left_out) for b in books.values() if b.left_out):
         logger.warning(
             "The book leaves out %d of %d regions: %s. See the table %s.",
             *(len(left_out), len(books[HISTORICAL].listing), listed(left_out, 3), REGIONS.name),
