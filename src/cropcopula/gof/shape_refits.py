@@ -20,6 +20,9 @@ from cropcopula.margins.newton import LONGEST_STEP, MOST_STEPS, SMALLEST_FRACTIO
 
 _PIVOT = 5.0
 _JACOBI_SWEEPS = 6
+_AT_ONCE = 8
+"""Doubles in the widest register. Points left over would be taken one by one."""
+_CLEAR_CURVATURE = 1e-6
 
 
 def _mills_ratio_times_one_more(t: Floats) -> Floats:
@@ -41,7 +44,9 @@ def _maximise(
     is_skew_normal: bool, start: Floats, data: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
     points, heights = np.clip(start, lower, upper), np.empty(len(start))
-    _climb(is_skew_normal, points, data, lower, upper, heights, np.empty((9, 3)))
+    n = data.shape[1]
+    padded = np.pad(data, [(0, 0), (0, -n % _AT_ONCE)])
+    _climb(is_skew_normal, points, padded, n, lower, upper, heights, np.empty((9, 3)))
     return points, heights
 
 
@@ -89,17 +94,20 @@ def _olln_terms(z: float, shape: float, log_shape: float) -> tuple[float, ...]:
 
 @compiled
 def _loglik(
-    is_skew_normal: bool, point: Floats, values: Floats, gradient: Floats, hessian: Floats
+    is_skew_normal: bool, point: Floats, values: Floats, n: int, gradient: Floats, hessian: Floats
 ) -> float:
-    n, location, precision, shape = len(values), point[0], exp(-point[1]), point[2]
+    """Of the first n values."""
+    location, precision, shape = point[0], exp(-point[1]), point[2]
     grown, shrunk = exp(shape), exp(-shape)
     total = slope = moment = bend = bend_z = bend_zz = s = zs = zs_z = ss = 0.0
-    for at in range(n):
+    for at in range(len(values)):
         z = (values[at] - location) * precision
         if is_skew_normal:
             g = _skew_normal_terms(z, (grown - shrunk) / 2, (grown + shrunk) / 2)
         else:
             g = _olln_terms(z, grown, shape)
+        if at >= n:
+            g = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
         total, slope, moment = total + g[0], slope + g[1], moment + g[1] * z
         bend, bend_z, bend_zz = bend + g[2], bend_z + g[2] * z, bend_zz + g[2] * z * z
         s, zs, zs_z, ss = s + g[3], zs + g[4], zs_z + g[4] * z, ss + g[5]
@@ -116,6 +124,7 @@ def _climb(
     is_skew_normal: bool,
     points: Floats,
     data: Floats,
+    n: int,
     lower: Floats,
     upper: Floats,
     heights: Floats,
@@ -130,7 +139,7 @@ def _climb(
         for _ in range(MOST_STEPS + 1):
             for k in range(3):
                 trial[k] = min(max(point[k] + fraction * step[k], low[k]), high[k])
-            reached = _loglik(is_skew_normal, trial, values, gradient, hessian)
+            reached = _loglik(is_skew_normal, trial, values, n, gradient, hessian)
             if reached > height:
                 for k in range(3):
                     point[k] = trial[k]
@@ -161,14 +170,15 @@ def _newton_step(
         gradient[k], step[k] = 0.0 if held else gradient[k], 0.0
         for other in range(3 if held else 0):
             hessian[k, other] = hessian[other, k] = -1.0 if other == k else 0.0
-    _diagonalise(hessian, axes)
-    for axis in range(3):
-        along = (
-            axes[0, axis] * gradient[0] + axes[1, axis] * gradient[1] + axes[2, axis] * gradient[2]
-        )
-        along /= max(abs(hessian[axis, axis]), 1e-10)
-        for k in range(3):
-            step[k] += axes[k, axis] * along
+    if not _solve_if_concave(gradient, hessian, step):
+        _diagonalise(hessian, axes)
+        for axis in range(3):
+            along = 0.0
+            for k in range(3):
+                along += axes[k, axis] * gradient[k]
+            along /= max(abs(hessian[axis, axis]), 1e-10)
+            for k in range(3):
+                step[k] += axes[k, axis] * along
     gain, excess = 0.0, 1.0
     for k in range(3):
         space = high[k] - point[k] if step[k] > 0 else point[k] - low[k]
@@ -178,6 +188,23 @@ def _newton_step(
     for k in range(3):
         step[k] /= excess
     return gain
+
+
+@inlined
+def _solve_if_concave(gradient: Floats, hessian: Floats, step: Floats) -> bool:
+    """By elimination. Where every curvature is clearly negative, no axes need be found."""
+    first = hessian[0, 0]
+    a, b = hessian[0, 1] / first, hessian[0, 2] / first
+    second, cross = hessian[1, 1] - a * hessian[0, 1], hessian[1, 2] - a * hessian[0, 2]
+    c = cross / second
+    third = hessian[2, 2] - b * hessian[0, 2] - c * cross
+    if not (first < -_CLEAR_CURVATURE and second < -_CLEAR_CURVATURE and third < -_CLEAR_CURVATURE):
+        return False
+    left = gradient[1] - a * gradient[0]
+    step[2] = -(gradient[2] - b * gradient[0] - c * left) / third
+    step[1] = -left / second - c * step[2]
+    step[0] = -gradient[0] / first - a * step[1] - b * step[2]
+    return True
 
 
 @compiled

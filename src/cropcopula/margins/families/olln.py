@@ -72,14 +72,17 @@ def _terms(z: Floats, log_shape: Floats) -> Terms:
 
 
 def _starts(ordered: Floats) -> list[Start]:
+    """At shape 1 the normal fit is the only maximum, so a climb from below that gets there could
+    only follow the one that starts from it."""
     searched = [np.log(LOWEST_SHAPE)], [np.log(HIGHEST_SEARCHED)]
+    below_normal = [np.log(LOWEST_SHAPE)], [0.0]
     logistic = [np.log(LOGISTIC_SHAPE)]
     centres = _likeliest_gaps(ordered).T
     return [
         Start(0.0, 0.88 * LOGISTIC_SHAPE, logistic, logistic, logistic),
         Start(0.0, 1.0, [0.0], *searched),
-        Start(0.0, 0.34, [np.log(0.2)], *searched),
-        *(Start(at, 0.14 * np.hypot(1, at), [np.log(0.03)], *searched) for at in centres),
+        Start(0.0, 0.34, [np.log(0.2)], *below_normal),
+        *(Start(at, 0.14 * np.hypot(1, at), [np.log(0.03)], *below_normal) for at in centres),
     ]
 
 
@@ -99,8 +102,7 @@ def _likeliest_gaps(ordered: Floats) -> Floats:
         c = (1.4 / (1 + centre[:, None] ** 2)).astype(np.float32)
         # Single precision is enough for a ranking, and several times as fast.
         odds = c * (ordered - centre[:, None]).astype(np.float32) ** 2
-        logliks[:, gap] = (0.5 * np.log(c * odds) - odds - 2 * np.log(1 + np.exp(-odds))).sum(
-            axis=1
-        )
+        spread = np.square(np.square(1 + np.exp(-odds)))
+        logliks[:, gap] = (0.5 * np.log(c * odds / spread) - odds).sum(axis=1)
     best = np.argsort(-logliks, axis=1, kind="stable")[:, :GAPS_CLIMBED]
     return np.take_along_axis(centres, best, axis=1)

@@ -22,6 +22,8 @@ from cropcopula.margins.quantile_spline import SPLINES_KEPT
 from cropcopula.margins.tabulated import Tabulated
 
 LARGEST_START_SKEWNESS = 0.85
+NEARLY_NORMAL = 0.3
+"""A shape with a skewness of 0.006. The likelihood is all but flat from here to 0."""
 
 
 class SkewNormal(MarginFamily):
@@ -84,15 +86,23 @@ def _shape_by_moments(standard: Floats) -> Floats:
 
 
 def _starts(standard: Floats) -> list[Start]:
-    """The member with the sample's moments, and steep ones to each side."""
+    """The member with the sample's moments, and steep ones to each side.
+
+    A steep climb keeps to its side: it would crawl through the flat stretch around shape 0, only to
+    follow a climb of the other side.
+    """
     n = standard.shape[1]
-    bounds = [-skewing.steepest_searched(n)], [skewing.steepest_searched(n)]
+    steepest = skewing.steepest_searched(n)
     shape = _shape_by_moments(standard)
     mean = np.sqrt(2 / np.pi) * shape / np.hypot(1, shape)
-    members = [(-mean / np.sqrt(1 - mean**2), shape)]
+    members = [(-mean / np.sqrt(1 - mean**2), shape, -steepest, steepest)]
     for steep in (np.sqrt(n), -np.sqrt(n), n / 2 + 2, -n / 2 - 2):
-        members.append((skewing.location_for(standard, steep), steep))
-    return [Start(at, np.hypot(1, at), [np.arcsinh(shape)], *bounds) for at, shape in members]
+        bounds = np.sort(np.sign(steep) * np.array([np.arcsinh(NEARLY_NORMAL), steepest]))
+        members.append((skewing.location_for(standard, steep), steep, *bounds))
+    return [
+        Start(at, np.hypot(1, at), [np.arcsinh(shape)], [lowest], [highest])
+        for at, shape, lowest, highest in members
+    ]
 
 
 def _half_normal(values: Floats, sign: int) -> Floats:
