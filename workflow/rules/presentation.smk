@@ -54,6 +54,8 @@ rule draw_figures:
         ),
     log:
         "logs/{study}/draw_figures.log",
+    # It is the longest of the last jobs, and the report waits for it.
+    priority: 1
     threads: 1
     resources:
         mem_mb=1500,

@@ -1,5 +1,6 @@
 """Reading and writing tables as Parquet, held to their definitions."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -64,6 +65,12 @@ def read_table(path: Path) -> "pd.DataFrame":
         return pq.ParquetFile(path, page_checksum_verification=True).read().to_pandas()
     except (OSError, pa.ArrowInvalid):
         raise InputError(f"{path} is damaged. Delete it and run again.") from None
+
+
+def rows_digest(path: Path) -> bytes:
+    """Of the rows alone. The provenance is in the footer, whose length ends the file."""
+    stored = path.read_bytes()
+    return hashlib.sha256(stored[: -8 - int.from_bytes(stored[-8:-4], "little")]).digest()
 
 
 def read_provenance(path: Path) -> Provenance:

@@ -15,6 +15,7 @@ from cropcopula.copulas.fit import BatchFit, refit
 from cropcopula.copulas.pairs import Member
 from cropcopula.copulas.ranks import pseudo_observations, rank_range
 from cropcopula.margins.jackknife import leave_one_out
+from cropcopula.margins.margin import Margin
 
 STEP = 1e-5
 
@@ -107,8 +108,16 @@ def jackknife_errors(
 
 def _uniforms_without_each(member: Member, times: np.ndarray) -> Floats:
     assert member.margin is not None and member.margin_times is not None
-    refits = dict(zip(member.margin_times, _leave_one_out(member.margin), strict=True))
-    return np.array([refits.get(time, member.margin).uniforms(member.values) for time in times])
+    rows = _under_each_refit(member.margin, tuple(member.values))
+    row_of = {time: row for row, time in enumerate(member.margin_times)}
+    return rows[[row_of.get(time, -1) for time in times]]
+
+
+@lru_cache(maxsize=256)
+def _under_each_refit(margin: Margin, values: tuple[float, ...]) -> Floats:
+    """The last row is under the margin itself. A region's rows serve all its neighbours."""
+    points = np.array(values)
+    return np.array([each.uniforms(points) for each in (*_leave_one_out(margin), margin)])
 
 
 def _through_ranks(weights: Floats, u: Floats) -> Floats:

@@ -41,6 +41,7 @@ class Batch:
         return stream(self.seed, "gof", self.pool, self.n, self.number, *purpose)
 
 
+@lru_cache(maxsize=1024)
 def pool_of(seed: int, region: str | None) -> int:
     """Pairs share a few pools of random numbers: enough for their errors to average out."""
     return int(stream(seed, "gof pool", region).integers(POOLS))
@@ -59,7 +60,7 @@ def simulate(copula: Copula, drawn: list[Batch]) -> Iterator[tuple[Batch, np.nda
     Between normal scores a conditional quantile is nearly a plane, so it interpolates well. The
     few points that fall where it is not are computed exactly.
     """
-    table = _smooth_part(copula.conditional_quantile(_AXIS[:, None], _AXIS)).ravel()
+    table = _smooth_part(_scores_on_axis(copula)).ravel()
     for batch in drawn:
         u, p = batch.scores.reshape(2, -1)
         scores = np.empty(len(u))
@@ -70,9 +71,16 @@ def simulate(copula: Copula, drawn: list[Batch]) -> Iterator[tuple[Batch, np.nda
         yield batch, scores.reshape(batch.samples, batch.n)
 
 
-def _smooth_part(quantiles: Floats) -> Floats:
-    """Their normal scores, with NaN wherever a plane would miss v by over `_QUANTILE_ERROR`."""
-    scores = ndtri(quantiles)
+def _scores_on_axis(copula: Copula) -> Floats:
+    """Normal scores of the conditional quantile, by u and p."""
+    if not copula.unrotated.is_radially_symmetric:
+        return ndtri(copula.conditional_quantile(_AXIS[:, None], _AXIS))
+    lower_half = ndtri(copula.conditional_quantile(_AXIS[: _SIDE // 2, None], _AXIS))
+    return np.vstack([lower_half, -lower_half[::-1, ::-1]])
+
+
+def _smooth_part(scores: Floats) -> Floats:
+    """With NaN wherever a plane would miss v by over `_QUANTILE_ERROR`."""
     bend = np.zeros_like(scores)
     bend[1:-1] += np.abs(np.diff(scores, n=2, axis=0))
     bend[:, 1:-1] += np.abs(np.diff(scores, n=2, axis=1))

@@ -33,11 +33,11 @@ class Sheet:
 
     def cells(self, column: str, rows: slice = slice(None)) -> list[Any]:
         """Plain values, with None for a null. Lists cost far less than pandas on a small table."""
-        cells = self._arrays[column][rows].tolist()
-        return [
-            None if cell is pd.NA or (isinstance(cell, float) and cell != cell) else cell
-            for cell in cells
-        ]
+        values = self._arrays[column][rows]
+        cells = values.tolist()
+        for at in np.flatnonzero(pd.isna(values)).tolist():
+            cells[at] = None
+        return cells
 
     @cached_property
     def _arrays(self) -> dict[str, np.ndarray]:

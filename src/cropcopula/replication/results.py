@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from cropcopula.config.replication import Replication
@@ -40,12 +41,20 @@ class StudyResults:
     def restated(self) -> ByRegion[History]:
         return histories(self.tables["detrended"])
 
+    @cached_property
+    def _regions(self) -> RegionIndex:
+        return RegionIndex.of_inventory(self.tables["inventory"])
+
     def rows(self, table: str, **where: object) -> pd.DataFrame:
         """The rows with these cells. None stands for null."""
         rows = self.tables[table]
+        kept = np.ones(len(rows), dtype=bool)
         for column, wanted in where.items():
-            rows = rows[rows[column].isna() if wanted is None else rows[column] == wanted]
-        return rows
+            cells = rows[column]
+            kept &= (cells.isna() if wanted is None else cells == wanted).to_numpy(
+                bool, na_value=False
+            )
+        return rows[kept]
 
     def value(self, table: str, column: str, **where: object) -> float:
         """The cell of the first such row; NaN where the study lacks the table or the row."""
@@ -59,10 +68,9 @@ class StudyResults:
 
     def region(self, paper_region: str) -> str | None:
         """Id of the region with this name, or of its stand-in; None if there is neither."""
-        regions = RegionIndex.of_inventory(self.tables["inventory"])
         if stand_in := self.settings.stand_ins.get(paper_region):
-            return regions.resolve(stand_in, f"replicates_paper.stand_ins.{paper_region}")
-        return regions.find(paper_region, "replicates_paper")
+            return self._regions.resolve(stand_in, f"replicates_paper.stand_ins.{paper_region}")
+        return self._regions.find(paper_region, "replicates_paper")
 
     def other_years(self, series: str, region: str | None, years: range) -> list[str]:
         """A reason, unless the series has exactly the paper's years."""

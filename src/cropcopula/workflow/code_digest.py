@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cropcopula.locations import LIBRARY, PROJECT
 
-_IMPORT = re.compile(rb"^\s*(?:from|import) cropcopula\.(\w+)", re.MULTILINE)
+_IMPORT = re.compile(rb"(?:from|import) cropcopula\.(\w+)")
 # Scripts import this package for the job adapter alone; the rest of it only plans the run.
 _ADAPTER = {"workflow": [LIBRARY / "workflow" / "job.py"]}
 
@@ -18,12 +18,11 @@ def code_digest(script: str) -> str:
     """Digest of `scripts/SCRIPT.py` and of every library package that it reaches by imports."""
     source = (PROJECT / "scripts" / f"{script}.py").read_bytes()
     reached: dict[str, bytes] = {}
-    waiting = [source]
+    waiting = _imported_by(source)
     while waiting:
-        for name in map(bytes.decode, _IMPORT.findall(waiting.pop())):
-            if name not in reached:
-                reached[name] = _package_source(name)
-                waiting.append(reached[name])
+        if (name := waiting.pop()) not in reached:
+            reached[name], imported = _package(name)
+            waiting |= imported
     return hashlib.sha256(
         b"".join([source, *map(reached.__getitem__, sorted(reached))])
     ).hexdigest()
@@ -37,10 +36,16 @@ def project_digest() -> str:
 
 
 @cache
-def _package_source(name: str) -> bytes:
+def _package(name: str) -> tuple[bytes, set[str]]:
+    """The digest of its source, and the packages that it imports."""
     module = LIBRARY / f"{name}.py"
     files: list[Path] = _ADAPTER.get(name) or [module, *sorted((LIBRARY / name).rglob("*"))]
-    return _source_of(files)
+    source = _source_of(files)
+    return hashlib.sha256(source).digest(), _imported_by(source)
+
+
+def _imported_by(source: bytes) -> set[str]:
+    return set(map(bytes.decode, _IMPORT.findall(source)))
 
 
 def _source_of(files: Iterable[Path]) -> bytes:

@@ -1,7 +1,9 @@
 """The first step of the Snakefile. `workflow` is Snakemake's object of that name."""
 
 import json
+import sys
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,20 @@ def start(config: Mapping[str, Any], workflow: Any, checkpoints: Any) -> Plan:
 def is_imported(workflow: Any) -> bool:
     """Whether another workflow has taken this one in, as a module or with `include`."""
     return len(workflow.included_stack) > len(("Snakefile", "common.smk"))
+
+
+@cache
+def spare_the_import_of_pandas(persistence: Any) -> None:
+    """Snakemake imports it only to ask whether a param is a DataFrame, which none can be before."""
+    kind: Any = vars(persistence).get("PersistenceBase", vars(persistence).get("Persistence"))
+    if with_pandas := getattr(kind, "_serialize_param_pandas", None):
+
+        def serialize(self: Any, value: Any) -> Any:
+            if "pandas" in sys.modules:
+                return with_pandas(self, value)
+            return self._serialize_param_builtin(value)
+
+        kind._serialize_param_pandas = serialize
 
 
 def _config_files(workflow: Any) -> list[Path]:

@@ -27,6 +27,8 @@ class Family(ABC):
     """A small sample's likelihood may have a second peak if it has one below this parameter."""
     has_parameter: ClassVar[bool] = True
     has_df: ClassVar[bool] = False
+    is_radially_symmetric: ClassVar[bool] = False
+    """Whether (1 - U, 1 - V) has the same copula as (U, V)."""
 
     @abstractmethod
     def stretch(self, theta: Values) -> Values:

@@ -10,6 +10,7 @@ from cropcopula.copulas.families.base import Family, Values
 
 class Elliptical(Family):
     bounds = (-0.9999, 0.9999)
+    is_radially_symmetric = True
 
     @abstractmethod
     def quantile(self, u: Floats) -> Floats:

@@ -9,6 +9,7 @@ from cropcopula.copulas.families.base import Family, Terms, Values, off_zero
 
 class Frank(Family):
     bounds = (-400.0, 400.0)
+    is_radially_symmetric = True
 
     def stretch(self, theta: Values) -> Values:
         return np.arcsinh(theta / 5)

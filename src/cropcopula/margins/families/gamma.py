@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import digamma, gammainc, gammainccinv, gammaincinv, gammaln, polygamma, xlogy
+from scipy.special import digamma, gammainc, gammainccinv, gammaincinv, gammaln, xlogy
 
 from cropcopula.arrays import Floats
 from cropcopula.margins.family import LARGEST_SHAPE, MarginFamily, columns, row_by_row
@@ -31,7 +31,7 @@ class Gamma(MarginFamily):
         shape[(shape <= 0) | (shape > LARGEST_SHAPE)] = np.nan
         for _ in range(NEWTON_STEPS):
             miss = np.log(shape) - digamma(shape) - gap
-            shape /= 1 + miss / (1 - shape * polygamma(1, shape))
+            shape /= 1 + miss / (1 - shape * _trigamma(shape))
         return np.column_stack([shape, mean / shape])
 
     def logpdf(self, parameters: Floats, x: Floats) -> Floats:
@@ -45,6 +45,13 @@ class Gamma(MarginFamily):
 
     def ppf(self, parameters: Floats, u: Floats) -> Floats:
         return row_by_row(_quantiles, parameters, u)
+
+
+def _trigamma(x: Floats) -> Floats:
+    """To seven digits, which is ample for a slope. SciPy's would be most of the cost of a fit."""
+    y = 1 / (x + 4)
+    series = y * (1 + y / 2 + y**2 * (1 / 6 - y**2 * (1 / 30 - y**2 / 42)))
+    return series + sum(1 / (x + k) ** 2 for k in range(4))
 
 
 def _quantiles(parameters: Floats, u: Floats) -> Floats:

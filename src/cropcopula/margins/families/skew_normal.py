@@ -97,8 +97,8 @@ def _starts(standard: Floats) -> list[Start]:
     mean = np.sqrt(2 / np.pi) * shape / np.hypot(1, shape)
     members = [(-mean / np.sqrt(1 - mean**2), shape, -steepest, steepest)]
     for steep in (np.sqrt(n), -np.sqrt(n), n / 2 + 2, -n / 2 - 2):
-        bounds = np.sort(np.sign(steep) * np.array([np.arcsinh(NEARLY_NORMAL), steepest]))
-        members.append((skewing.location_for(standard, steep), steep, *bounds))
+        lowest, highest = sorted(np.copysign([np.arcsinh(NEARLY_NORMAL), steepest], steep))
+        members.append((skewing.location_for(standard, steep), steep, lowest, highest))
     return [
         Start(at, np.hypot(1, at), [np.arcsinh(shape)], [lowest], [highest])
         for at, shape, lowest, highest in members

@@ -21,6 +21,7 @@ from cropcopula.arrays import Floats
 _PLAIN = re.compile("[ -~¡-¬®-ž−–“”…τ]*")
 # The size at which `text_to_path` gives outlines.
 _EM = text_to_path.FONT_SCALE
+_extents: dict[tuple, tuple[float, float, float]] = {}
 
 
 def save(figure: Figure, stem: Path) -> list[int]:
@@ -42,6 +43,15 @@ def save(figure: Figure, stem: Path) -> list[int]:
 
 class _Raster(RendererAgg):
     """Sets plain text from outlines that it keeps. Agg shapes and renders each letter afresh."""
+
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: Any
+    ) -> tuple[float, float, float]:
+        """Matplotlib keeps these for one figure only."""
+        key = s, prop.get_size_in_points(), prop.get_weight(), self.dpi
+        if key not in _extents:
+            _extents[key] = super().get_text_width_height_descent(s, prop, ismath)
+        return _extents[key]
 
     def draw_text(
         self,

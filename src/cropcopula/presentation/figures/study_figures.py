@@ -79,8 +79,9 @@ SIMULATED_STAMP, BLOCKED_STAMP = "SIMULATED DATA", "BLOCKED: SEE THE CAUTIONS"
 
 def drawings(material: Material) -> Iterator[Drawing]:
     """Every figure of the study."""
-    for _, draw, own in _tasks(material):
-        yield from _finished(draw, own)
+    with style_context(["default", STYLE]):
+        for _, draw, own in _tasks(material):
+            yield from _finished(draw, own)
 
 
 def draw_study(material: Material, folder: Path, settings: str = "") -> None:
@@ -90,7 +91,7 @@ def draw_study(material: Material, folder: Path, settings: str = "") -> None:
         earlier[record.task].append(record)
     settings += f"{material.results.simulated} {matplotlib.__version__} {material.map_digest}"
     records: dict[str, FigureRecord] = {}
-    with written_whole_folder(folder) as partial:
+    with written_whole_folder(folder) as partial, style_context(["default", STYLE]):
         for task, draw, own in _tasks(material):
             watched, kept = own.results, earlier[task]
             assert isinstance(watched, WatchedResults)
@@ -129,18 +130,16 @@ def _tasks(material: Material) -> Iterator[tuple[str, Drawer, Material]]:
 def _finished(draw: Drawer, material: Material) -> Iterator[Drawing]:
     """Laid out, and signed with its title and any warning that applies."""
     results = material.results
-    with style_context(["default", STYLE]):
-        for drawing in draw(material):
-            lay_out(drawing.figure)
-            foot = 0.04 / drawing.figure.get_figheight()
-            signature = short(
-                f"{results.title}: {drawing.title}", 118 - len(_stamps(results)) * 4 // 3
-            )
-            drawing.figure.text(0.006, foot, signature, c=GREY, fontsize=6.5)
-            if stamps := _stamps(results):
-                stamp: Look = {"c": RED, "fontsize": 6.5, "weight": "bold", "ha": "right"}
-                drawing.figure.text(0.994, foot, stamps, **stamp)
-            yield drawing
+    stamps = _stamps(results)
+    for drawing in draw(material):
+        lay_out(drawing.figure)
+        foot = 0.04 / drawing.figure.get_figheight()
+        signature = short(f"{results.title}: {drawing.title}", 118 - len(stamps) * 4 // 3)
+        drawing.figure.text(0.006, foot, signature, c=GREY, fontsize=6.5)
+        if stamps:
+            stamp: Look = {"c": RED, "fontsize": 6.5, "weight": "bold", "ha": "right"}
+            drawing.figure.text(0.994, foot, stamps, **stamp)
+        yield drawing
 
 
 def _stamps(results: StudyResults) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cropcopula.artifacts.files import sha256
+from cropcopula.artifacts.parquet import rows_digest
 from cropcopula.cautions.findings import touching
 from cropcopula.presentation.results import StudyResults
 
@@ -44,7 +44,7 @@ class WatchedResults(StudyResults):
                     cells = values.map(_hashable) if values.dtype == object else values
                     found.update(pd.util.hash_array(cells.to_numpy(), categorize=False).tobytes())
             elif table in self.paths:
-                found.update(sha256(self.paths[table]).encode())
+                found.update(rows_digest(self.paths[table]))
         return found.hexdigest()
 
     def _is_split(self, table: str) -> bool:

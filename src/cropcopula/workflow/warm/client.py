@@ -8,12 +8,13 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cropcopula.locations import PROJECT
 from cropcopula.workflow.failures import REPEATS_ERRORS
 
 MANIFEST = "results/manifest.json"
@@ -25,6 +26,19 @@ ONE_THREAD = {
     **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")},
     "VECLIB_MAXIMUM_THREADS": "1",
 }
+# glibc would hand each freed array back to the kernel, and have it zeroed again for the next.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 23), "MALLOC_TRIM_THRESHOLD_": str(1 << 26)}
+# Scripts to import while no job is waiting: those of every first run, and those of every run.
+FIRST_SCRIPTS = ("ingest", "diagnose_series", "fit_margins")
+LAST_SCRIPTS = (
+    "price_contracts",
+    "find_cautions",
+    "draw_figures",
+    "export_tables",
+    "write_report",
+    "write_manifest",
+    "summarise_run",
+)
 
 
 class WarmProcess:
@@ -36,17 +50,17 @@ class WarmProcess:
         self.has_served = False
         atexit.register(self.stop)
 
-    def start(self) -> None:
+    def start(self, expected: Sequence[str] = LAST_SCRIPTS) -> None:
         if self._process and self._process.poll() is None:
             return
         self.stop()
         self._requests, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         # With -P, a file in the run's folder cannot stand in for a module.
         command = [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())]
+        command += [str(PROJECT / "scripts" / f"{name}.py") for name in expected]
+        environment = KEEP_FREED_MEMORY | os.environ | ONE_THREAD
         with theirs:
-            self._process = subprocess.Popen(
-                command, pass_fds=[theirs.fileno()], env=os.environ | ONE_THREAD
-            )
+            self._process = subprocess.Popen(command, pass_fds=[theirs.fileno()], env=environment)
 
     def run(self, name: str, file: str, environment: Mapping[str, str]) -> int:
         """Run `file`, a copy of the script `name`. A signal that ends it gives a negative code."""
@@ -80,7 +94,7 @@ def warm_up(folder: Path) -> None:
     except OSError:
         ended, edited = 0, 1
     if edited > ended and _can_fork():
-        _warm.start()
+        _warm.start(LAST_SCRIPTS if ended else FIRST_SCRIPTS + LAST_SCRIPTS)
 
 
 def fork_jobs(python_script: Any) -> None:

@@ -11,10 +11,12 @@ import json
 import logging
 import os
 import runpy
+import select
 import signal
 import socket
 import sys
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
@@ -24,8 +26,12 @@ PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl
 
 
-def serve(requests: socket.socket) -> None:
-    """Each request names a script, and brings a socket on which its exit code is sent back."""
+def serve(requests: socket.socket, expected: Sequence[str] = ()) -> None:
+    """Each request names a script, and brings a socket on which its exit code is sent back.
+
+    The imports of the `expected` scripts are done while no request waits.
+    """
+    ahead = list(expected)
     replies: dict[int, socket.socket] = {}
     imported: set[str] = set()
 
@@ -46,6 +52,8 @@ def serve(requests: socket.socket) -> None:
     with suppress(Exception):
         _prepare()
     while True:
+        while ahead and not select.select([requests], [], [], 0)[0]:
+            _import_for(ahead.pop(0))
         message, descriptors, *_ = socket.recv_fds(requests, LONGEST_REQUEST, 1)
         if not message:
             return
@@ -114,5 +122,5 @@ def _become_job(script: str, environment: dict[str, str], server: int) -> NoRetu
 
 
 if __name__ == "__main__":
-    serve(socket.socket(fileno=int(sys.argv[1])))
+    serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
     os._exit(0)
