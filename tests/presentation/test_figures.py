@@ -1,5 +1,9 @@
+import shutil
+import subprocess
+
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -7,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from cropcopula.artifacts.parquet import rows_digest
 from cropcopula.errors import InputError
 from cropcopula.geography.boundaries import Outline
 from cropcopula.presentation.figures import maps, study_figures
@@ -191,6 +196,39 @@ def test_text_lies_where_matplotlib_itself_puts_it(tmp_path, words):
     )
     for measure in (np.min, np.max, np.mean):
         assert measure(ours, axis=0) == pytest.approx(measure(theirs, axis=0), abs=3)
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="Poppler is not installed")
+@rc_context(STYLE)
+def test_the_pdf_shows_what_the_png_does_and_its_text_can_be_copied(tmp_path):
+    latin = "".join(filter(str.isalpha, map(chr, range(0x41, 0x17F))))
+    lines = ["Cerzânia −12.5% τ", "Ελλάδα", "0123456789 (a\\b) <c>"]
+    lines += [latin[first : first + 40] for first in range(0, len(latin), 40)]
+    figure = Figure(figsize=(4, 3))
+    for row, line in enumerate(lines):
+        figure.text(0.1, 0.9 - row / 12, line)
+    figure.text(0.05, 0.3, "upward", rotation=90, weight="bold")
+    save(figure, tmp_path / "ours")
+    pdf = tmp_path / "ours.pdf"
+    subprocess.run(
+        ["pdftoppm", "-r", "200", "-png", "-singlefile", pdf, tmp_path / "read"], check=True
+    )
+    ours, read = (
+        np.asarray(Image.open(tmp_path / f"{name}.png").convert("L").reduce(8), dtype=float).ravel()
+        for name in ("ours", "read")
+    )
+    assert np.corrcoef(ours, read)[0, 1] > 0.95
+    copied = subprocess.check_output(["pdftotext", "-raw", pdf, "-"]).decode().split()
+    assert "".join(copied) == "".join([*lines, "upward"]).replace(" ", "")
+
+
+def test_the_digest_that_keeps_a_figure_follows_the_rows_alone(tmp_path, two_contracts):
+    path = results_of(tmp_path, two_contracts).paths["diagnostics"]
+    digest, stored = rows_digest(path), pq.read_table(path)
+    pq.write_table(stored.replace_schema_metadata({"other": "one"}), path, write_page_checksum=True)
+    assert rows_digest(path) == digest
+    pq.write_table(stored.slice(1), path, write_page_checksum=True)
+    assert rows_digest(path) != digest
 
 
 def test_only_the_figures_of_a_blocked_contract_say_so(tmp_path, two_contracts):

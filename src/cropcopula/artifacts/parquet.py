@@ -62,7 +62,8 @@ def read_table(path: Path) -> "pd.DataFrame":
     """The rows of an artifact. Null text reads as NaN."""
     read_provenance(path)
     try:
-        return pq.ParquetFile(path, page_checksum_verification=True).read().to_pandas()
+        rows = pq.ParquetFile(path, page_checksum_verification=True).read(use_threads=False)
+        return rows.to_pandas(use_threads=False)
     except (OSError, pa.ArrowInvalid):
         raise InputError(f"{path} is damaged. Delete it and run again.") from None
 

@@ -46,4 +46,4 @@ def flip(p: Values, flipped: bool) -> Floats:
 
 def inside(p: Floats) -> Floats:
     """Probabilities kept off 0 and 1, where quantiles and densities are infinite."""
-    return np.clip(p, EDGE, 1 - EDGE)
+    return np.minimum(np.maximum(p, EDGE), 1 - EDGE)

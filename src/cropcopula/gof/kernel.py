@@ -33,16 +33,16 @@ def kernel_score(u: Floats, v: Floats, copula: Copula, drawn: list[Batch]) -> fl
     """
     n = len(u)
     smoother = _smoother(n)
-    observed = (smoother.cdf(u).T @ smoother.cdf(v)).astype(np.float32)
-    total = np.zeros(observed.shape)
-    u_atoms, v_levels = _atoms(u), _levels_with(_atoms(v))
+    observed, u_atoms, v_atoms = _observed(np.array([u, v], dtype=float).tobytes())
+    total, v_levels = np.zeros(observed.shape), _levels_with(v_atoms)
     for batch, scores in simulate(copula, drawn):
         (u_cdf, u_density), levels = _u_kernels(batch, u_atoms), v_levels.take(_level(scores))
         for first in range(0, batch.samples, _SAMPLES_AT_ONCE):
             rows = slice(first, first + _SAMPLES_AT_ONCE)
-            gaps = u_cdf[rows] @ smoother.cdf_table.take(levels[rows], axis=0) - observed
+            gaps = u_cdf[rows] @ smoother.cdf_table.take(levels[rows], axis=0)
+            gaps -= observed
             density = u_density[rows] @ smoother.density_table.take(levels[rows], axis=0)
-            total += (gaps * gaps * density).sum(axis=0)
+            total += np.einsum("sij,sij,sij->ij", gaps, gaps, density)
     replicates = sum(batch.samples for batch in drawn)
     return float(smoother.weights @ total @ smoother.weights) / (n**3 * replicates)
 
@@ -76,12 +76,21 @@ def _u_kernels(batch: Batch, atoms: Atoms) -> list[np.ndarray]:
     return [table.take(levels, axis=0).transpose(0, 2, 1).copy() for table in tables]
 
 
+@lru_cache(maxsize=512)
+def _observed(sample: bytes) -> tuple[np.ndarray, Atoms, Atoms]:
+    """The data's smoothed CDF at the nodes, and its atoms. They serve every family."""
+    u, v = np.frombuffer(sample).reshape(2, -1)
+    smoother = _smoother(len(u))
+    return (smoother.cdf(u).T @ smoother.cdf(v)).astype(np.float32), _atoms(u), _atoms(v)
+
+
 def _atoms(uniforms: Floats) -> Atoms:
     spans = spans_of(uniforms)
     tied = spans[spans.in_atom]
     return frozenset(zip(tied.low, tied.middle, tied.high, strict=True))
 
 
+@lru_cache(maxsize=8)
 def _levels_with(atoms: Atoms) -> np.ndarray:
     """Where each level goes: within one of the data's atoms, a sample is tied as the data is."""
     levels = np.arange(_LEVELS)

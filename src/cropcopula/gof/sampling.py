@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from cropcopula.arrays import Floats
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.fit import POINTS_AT_ONCE
-from cropcopula.gof.compiled import compiled
+from cropcopula.gof.compiled import compiled, exp
 from cropcopula.streams import stream
 
 WIDEST_SCORE = 5.2
@@ -79,13 +79,20 @@ def _scores_on_axis(copula: Copula) -> Floats:
     return np.vstack([lower_half, -lower_half[::-1, ::-1]])
 
 
+@compiled
 def _smooth_part(scores: Floats) -> Floats:
     """With NaN wherever a plane would miss v by over `_QUANTILE_ERROR`."""
-    bend = np.zeros_like(scores)
-    bend[1:-1] += np.abs(np.diff(scores, n=2, axis=0))
-    bend[:, 1:-1] += np.abs(np.diff(scores, n=2, axis=1))
-    density = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
-    return np.where(bend / 8 * density > _QUANTILE_ERROR, np.nan, scores)
+    smooth = scores.copy()
+    for row in range(_SIDE):
+        for column in range(_SIDE):
+            score, bend = scores[row, column], 0.0
+            if 0 < row < _SIDE - 1:
+                bend += abs(scores[row - 1, column] - 2 * score + scores[row + 1, column])
+            if 0 < column < _SIDE - 1:
+                bend += abs(scores[row, column - 1] - 2 * score + scores[row, column + 1])
+            if bend / 8 * exp(-(score**2) / 2) > _QUANTILE_ERROR * np.sqrt(2 * np.pi):
+                smooth[row, column] = np.nan
+    return smooth
 
 
 @lru_cache(maxsize=2 * POOLS)

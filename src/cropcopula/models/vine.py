@@ -13,6 +13,7 @@ from cropcopula.models.quadrature import Distribution
 
 # Each doubling of the resolution takes four times the points, as it does on a pair's grid.
 POINTS_PER_BIN = 4
+FEWEST_POINTS = 4096
 VINE = "vine"
 INSIDE = 1e-10
 FAMILIES = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
@@ -60,11 +61,14 @@ class VineDependence:
 def _sample(dependence: VineDependence, dimensions: int, points: int) -> Floats:
     from scipy.stats import qmc
 
-    uniforms = qmc.Sobol(dimensions, seed=dependence.seed).random(points)
+    # The points of the resolution below are the first quarter of these.
+    known = points // 4 if points > FEWEST_POINTS else 0
+    uniforms = qmc.Sobol(dimensions, seed=dependence.seed).random(points)[known:]
     if dependence.vine is not None:
         joined = np.asfortranarray(uniforms[:, dependence.joined])
         uniforms[:, dependence.joined] = dependence.vine.inverse_rosenblatt(joined)
-    return np.clip(uniforms, INSIDE, 1 - INSIDE)
+    uniforms = np.clip(uniforms, INSIDE, 1 - INSIDE)
+    return np.vstack([_sample(dependence, dimensions, known), uniforms]) if known else uniforms
 
 
 def fit_vine(uniforms: Floats, seed: int) -> VineDependence:

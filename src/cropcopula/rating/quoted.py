@@ -1,7 +1,11 @@
 """The one rate that is quoted for each contract, region and coverage level."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
+from cropcopula.arrays import Booleans, Integers
 from cropcopula.rating.tables import RECOMMENDED
 from cropcopula.status import OK
 from cropcopula.words import model_name
@@ -14,35 +18,40 @@ QUOTED += ["load", "subsidy", "farmer_premium"]
 
 def quoted_rates(premiums: pd.DataFrame) -> pd.DataFrame:
     """The recommended rate, else the selected model's. A region with neither has the reason."""
-    priced = premiums[premiums["pure_rate"].notna()]
-    selected = priced[priced["selected"].eq(True) & (priced["model"] != RECOMMENDED)]
-    quoted = pd.concat(
-        [
-            priced[priced["model"] == RECOMMENDED].assign(basis=RECOMMENDED),
-            selected.assign(basis="selected model"),
-        ]
+    keys = premiums.groupby(KEYS, sort=False, dropna=False).ngroup().to_numpy()
+    columns = {name: premiums[name].to_numpy() for name in ("model", "inference")}
+    model, priced = columns["model"], premiums["pure_rate"].notna().to_numpy()
+
+    def first(rows: Booleans) -> Integers:
+        """For each key, the position of the first of these rows; -1 if it has none."""
+        found = np.full(keys.max(initial=-1) + 1, -1)
+        having, at = np.unique(keys[rows], return_index=True)
+        found[having] = np.flatnonzero(rows)[at]
+        return found
+
+    def cells(name: str, rows: Integers) -> Any:
+        return premiums[name].array.take(rows, allow_fill=True)
+
+    recommended = first(priced & (model == RECOMMENDED))
+    selected = first(priced & premiums["selected"].eq(True).to_numpy() & (model != RECOMMENDED))
+    quoted = np.where(recommended >= 0, recommended, selected)
+    basis = [RECOMMENDED if r >= 0 else "selected model" for r in recommended]
+    names = [model_name(model[at], columns["inference"][at]) for at in selected]
+    reasons = pd.Series(cells("status", first(~priced))).fillna("no model was selected")
+    return pd.DataFrame(
+        {
+            **{name: cells(name, first(keys >= 0)) for name in KEYS},
+            "basis": pd.Series(basis).where(quoted >= 0),
+            **{name: cells(name, quoted) for name in QUOTED},
+            "selected_model": pd.Series(names).where(selected >= 0),
+            "selected_rate": cells("pure_rate", selected),
+            **{f"{b}_rate": cells("pure_rate", first(priced & (model == b))) for b in BASELINES},
+            "status": reasons.where(quoted < 0, OK),
+        }
     )
-    names = list(map(model_name, selected["model"], selected["inference"]))
-    failed = premiums[premiums["pure_rate"].isna()]
-    parts = [
-        quoted[[*KEYS, "basis", *QUOTED]],
-        selected[KEYS].assign(selected_model=names, selected_rate=selected["pure_rate"]),
-        *(_rate_of(priced, baseline) for baseline in BASELINES),
-        failed[[*KEYS, "status"]],
-    ]
-    rates = premiums[KEYS].drop_duplicates()
-    for part in parts:
-        rates = rates.merge(part.drop_duplicates(KEYS), on=KEYS, how="left")
-    reasons = rates["status"].fillna("no model was selected")
-    return rates.assign(status=reasons.where(rates["pure_rate"].isna(), OK))
 
 
 def at_top_coverage(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows at each contract's highest coverage level; all rows of a contract without any."""
     top = rows.groupby("contract")["coverage"].transform("max")
     return rows[(rows["coverage"] == top) | top.isna()]
-
-
-def _rate_of(priced: pd.DataFrame, model: str) -> pd.DataFrame:
-    rows = priced.loc[priced["model"] == model, [*KEYS, "pure_rate"]]
-    return rows.rename(columns={"pure_rate": f"{model}_rate"})

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from cropcopula.arrays import Booleans
 from cropcopula.config.replication import Replication
 from cropcopula.config.study import Study
 from cropcopula.geography.region_ids import RegionIndex
@@ -47,24 +48,34 @@ class StudyResults:
 
     def rows(self, table: str, **where: object) -> pd.DataFrame:
         """The rows with these cells. None stands for null."""
-        rows = self.tables[table]
-        kept = np.ones(len(rows), dtype=bool)
-        for column, wanted in where.items():
-            cells = rows[column]
-            kept &= (cells.isna() if wanted is None else cells == wanted).to_numpy(
-                bool, na_value=False
-            )
-        return rows[kept]
+        return self.tables[table][self._matching(table, where)]
 
     def value(self, table: str, column: str, **where: object) -> float:
         """The cell of the first such row; NaN where the study lacks the table or the row."""
-        if table not in self.tables or (rows := self.rows(table, **where)).empty:
+        if table not in self.tables:
             return math.nan
-        cell = rows[column].iloc[0]
-        return math.nan if pd.isna(cell) else float(cell)
+        cells = self._columns[table][column][self._matching(table, where)]
+        return math.nan if not len(cells) or cells[0] is None else float(cells[0])
+
+    @cached_property
+    def _columns(self) -> dict[str, dict[str, np.ndarray]]:
+        """A comparison looks up thousands of cells, each of which pandas would make slow."""
+        return {
+            table: {
+                str(name): cells.to_numpy(object, na_value=None) for name, cells in rows.items()
+            }
+            for table, rows in self.tables.items()
+        }
+
+    def _matching(self, table: str, where: Mapping[str, object]) -> Booleans:
+        kept = np.ones(len(self.tables[table]), dtype=bool)
+        for column, wanted in where.items():
+            kept &= self._columns[table][column] == wanted
+        return kept
 
     def unit(self, series: str) -> str | None:
-        return next(iter(self.rows("inventory", series=series)["unit"].dropna()), None)
+        units = self._columns["inventory"]["unit"][self._matching("inventory", {"series": series})]
+        return next(filter(None, units), None)
 
     def region(self, paper_region: str) -> str | None:
         """Id of the region with this name, or of its stand-in; None if there is neither."""

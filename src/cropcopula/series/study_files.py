@@ -59,7 +59,7 @@ def read_study_files(study: Study, data_dir: Path, problems: Problems) -> StudyF
 
     def read(key: str, table: DataFile, reader: Callable[[DataFile, Path, str], Reading]) -> None:
         # The parts of a policy are often indices of one large file.
-        same = table.model_dump_json(include={*DataFile.model_fields, "lookup"})
+        same = repr([getattr(table, key, None) for key in (*DataFile.model_fields, "lookup")])
         if same not in already_read:
             already_read[same] = reader(table, data_dir, key)
         readings[key] = already_read[same]

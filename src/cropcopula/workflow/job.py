@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger("cropcopula")
 
+ALLOCATIONS_BETWEEN_SEARCHES = 20_000
+
 
 class Job:
     """One run of a rule. Inputs and outputs go by the names that the rule gives them."""
@@ -109,6 +111,7 @@ def run(main: Callable[[Job], None], script_globals: Mapping[str, Any]) -> None:
     """Run a script's `main`. The cause of a failure goes to the screen as well as to the log."""
     # Searching all that the imports made for garbage would take a fifth of a short job.
     gc.freeze()
+    gc.set_threshold(ALLOCATIONS_BETWEEN_SEARCHES)
     job = Job(script_globals["snakemake"])
     declare_alive()
     try:

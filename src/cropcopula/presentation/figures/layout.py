@@ -23,6 +23,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import IdentityTransform
 
+from cropcopula.presentation.figures import letters
 from cropcopula.presentation.figures.style import FOOTER_HEIGHT, GREY, INK, PALE, Key
 
 # Lengths are in points.
@@ -40,6 +41,8 @@ def _font(size: float) -> FontProperties:
 
 @cache
 def _width(text: str, size: float) -> float:
+    if letters.is_plain(text):
+        return size * letters.width(text, "normal")
     return text_to_path.get_text_width_height_descent(text, _font(size), ismath=False)[0]
 
 

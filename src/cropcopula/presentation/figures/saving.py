@@ -1,27 +1,17 @@
 """Writing a figure as PNG and PDF."""
 
-import re
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, get_font
-from matplotlib.path import Path as Outline
-from matplotlib.textpath import text_to_path
+from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from cropcopula.arrays import Floats
-
-# Letters that keep their shape and width whatever stands next to them.
-_PLAIN = re.compile("[ -~¡-¬®-ž−–“”…τ]*")
-# The size at which `text_to_path` gives outlines.
-_EM = text_to_path.FONT_SCALE
-_extents: dict[tuple, tuple[float, float, float]] = {}
+from cropcopula.presentation.figures.letters import MeasuresPlainText, is_plain, outline
+from cropcopula.presentation.figures.pdf import write_pdf
 
 
 def save(figure: Figure, stem: Path) -> list[int]:
@@ -37,22 +27,11 @@ def save(figure: Figure, stem: Path) -> list[int]:
     palette[palette.min(axis=1) >= 253] = 255
     reduced.putpalette(palette.ravel().tolist())
     reduced.save(stem.with_suffix(".png"), dpi=(figure.dpi, figure.dpi), compress_level=4)
-    FigureCanvasPdf(figure).print_figure(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+    write_pdf(figure, stem.with_suffix(".pdf"))
     return list(picture.size)
 
 
-class _Raster(RendererAgg):
-    """Sets plain text from outlines that it keeps. Agg shapes and renders each letter afresh."""
-
-    def get_text_width_height_descent(
-        self, s: str, prop: FontProperties, ismath: Any
-    ) -> tuple[float, float, float]:
-        """Matplotlib keeps these for one figure only."""
-        key = s, prop.get_size_in_points(), prop.get_weight(), self.dpi
-        if key not in _extents:
-            _extents[key] = super().get_text_width_height_descent(s, prop, ismath)
-        return _extents[key]
-
+class _Raster(MeasuresPlainText, RendererAgg):
     def draw_text(
         self,
         gc: Any,
@@ -64,30 +43,11 @@ class _Raster(RendererAgg):
         *more: Any,
         **named: Any,
     ) -> None:
-        if not _PLAIN.fullmatch(s):
+        if not is_plain(s):
             super().draw_text(gc, x, y, s, prop, angle, *more, **named)
         elif s.strip():
-            size = self.points_to_pixels(prop.get_size_in_points()) / _EM
+            size = self.points_to_pixels(prop.get_size_in_points())
             place = Affine2D().scale(size).rotate_deg(angle).translate(x, self.height - y)
             gc.set_linewidth(0)
             gc.set_snap(False)
-            self.draw_path(gc, _outline(s, prop.get_weight()), place, gc.get_rgb())
-
-
-def _outline(text: str, weight: str | int) -> Outline:
-    points, codes, advances = zip(*(_letter(letter, weight) for letter in text), strict=True)
-    starts = np.repeat(np.cumsum(advances) - advances, list(map(len, codes)))
-    placed = np.concatenate(points)
-    placed[:, 0] += starts
-    return Outline(placed, np.concatenate(codes))
-
-
-@cache
-def _letter(letter: str, weight: str | int) -> tuple[Floats, np.ndarray, float]:
-    """Its outline, and how far it moves the pen."""
-    face = FontProperties(weight=weight)
-    points, codes = text_to_path.get_text_path(face, letter)
-    font = get_font(findfont(face))
-    font.set_size(_EM, 72)
-    advance = font.load_char(ord(letter)).linearHoriAdvance / 65536
-    return np.reshape(points, (-1, 2)).astype(float), np.array(codes, np.uint8), advance
+            self.draw_path(gc, outline(s, prop.get_weight()), place, gc.get_rgb())

@@ -75,6 +75,11 @@ def serve(requests: socket.socket, expected: Sequence[str] = ()) -> None:
 
 def _prepare() -> None:
     """Besides importing, do once what each job would do on first touching a table or a setting."""
+    from cropcopula.config.base import Settings
+
+    # Only the reference pages read them, and to find them pydantic looks through every module.
+    Settings.model_config["use_attribute_docstrings"] = False
+
     import pandas as pd
     import pyarrow as pa
 
@@ -94,8 +99,20 @@ def _import_for(script: str) -> None:
     # The job meets the same error, and reports it.
     with suppress(Exception):
         runpy.run_path(script, run_name="imports")
+        _import_late_parts()
     sys.path[:] = search_path
     gc.freeze()
+
+
+def _import_late_parts() -> None:
+    """Those that every job which uses these two modules would go on to import."""
+    if "cropcopula.formats.one_file" in sys.modules:
+        from cropcopula.registry import FORMATS, load
+
+        for entry in FORMATS.values():
+            load(entry)
+    if numba := sys.modules.get("numba.core.registry"):
+        numba.cpu_target.target_context.refresh()
 
 
 def _become_job(script: str, environment: dict[str, str], server: int) -> NoReturn:
