@@ -130,29 +130,30 @@ def _can_be_a_note(column: Column) -> bool:
 
 
 def _cells(sheet: Sheet, column: Column, results: StudyResults, most: int | None) -> Cells:
-    values = sheet.cells(column.name, slice(most))
+    distinct, positions = sheet.distinct(column.name, slice(most))
     as_text: Callable[[Any], str] = str
     if column.kind == "flag":
         as_text = {True: "yes", False: "" if column.name in MARKS else "no"}.__getitem__
     elif column.kind != "text":
-        as_text = column_format(column, np.array(values, dtype=float))
+        values = np.array(distinct, dtype=float)[positions]
+        as_text = column_format(column, values)
     elif column.name == "parameters" and sheet.name == "margins":
         as_text = parameters_in_words
     elif column.name in REGION_COLUMNS and not sheet.shows_ids:
-        values = [results.labels.get(region, region) for region in values]
-    distinct = sorted(set(values) - {None})
-    texts = {None: ""} if None in values else {}
-    texts |= {value: as_text(value) for value in distinct}
-    shown = [texts[value] for value in values]
-    in_order: Iterable[str] = texts.values()
+        distinct = [results.labels.get(region, region) for region in distinct]
+    texts = ["" if value is None else as_text(value) for value in distinct]
     if column.name in sheet.intervals:
         ends = (sheet.cells(end, slice(most)) for end in sheet.intervals[column.name])
-        shown = [_with_interval(as_text, *row) for row in zip(shown, *ends, strict=True)]
-        sizes = np.nan_to_num(np.array(values, dtype=float), nan=-np.inf)
-        in_order = (shown[row] for row in np.argsort(sizes, kind="stable").tolist())
+        rows = zip(positions.tolist(), *ends, strict=True)
+        texts = [_with_interval(as_text, texts[at], *interval) for at, *interval in rows]
+        order = np.argsort(np.nan_to_num(values, nan=-np.inf), kind="stable").tolist()
+        positions = np.arange(len(texts))
+    else:
+        order = [at for at, value in enumerate(distinct) if value is None]
+        order += sorted(range(len(distinct) - len(order)), key=distinct.__getitem__)
     # Values that print alike share one text.
-    codes = {text: code for code, text in enumerate(dict.fromkeys(in_order))}
-    return Cells(column, list(codes), np.array([codes[text] for text in shown], dtype=int))
+    codes = {text: code for code, text in enumerate(dict.fromkeys(texts[at] for at in order))}
+    return Cells(column, list(codes), np.array([codes[t] for t in texts], dtype=int)[positions])
 
 
 def _with_interval(

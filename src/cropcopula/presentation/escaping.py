@@ -46,11 +46,13 @@ def csv_text(text: str) -> str:
 
 
 def markdown_text(text: str) -> str:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return text
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", one_line(text)).translate(_HTML_ENTITIES)
 
 
 def latex_text(text: str) -> str:
-    return one_line(text).translate(_LATEX)
+    return text if _PLAIN_NUMBER.fullmatch(text) else one_line(text).translate(_LATEX)
 
 
 def file_stem(text: str, taken: Container[str] = ()) -> str:

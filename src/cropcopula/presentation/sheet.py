@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cropcopula.arrays import Integers
 from cropcopula.artifacts.definition import SIMULATED, Column
 from cropcopula.cautions.tables import CAUTIONS
 from cropcopula.presentation.results import StudyResults
@@ -33,15 +34,24 @@ class Sheet:
 
     def cells(self, column: str, rows: slice = slice(None)) -> list[Any]:
         """Plain values, with None for a null. Lists cost far less than pandas on a small table."""
-        values = self._arrays[column][rows]
+        values = np.asarray(self._arrays[column][rows])
         cells = values.tolist()
         for at in np.flatnonzero(pd.isna(values)).tolist():
             cells[at] = None
         return cells
 
+    def distinct(self, column: str, rows: slice) -> tuple[list[Any], Integers]:
+        """Each value once, with None last if there is a null; and each row's position in them."""
+        positions, values = pd.factorize(self._arrays[column][rows])
+        return values.tolist() + [None] * bool((positions < 0).any()), positions
+
     @cached_property
-    def _arrays(self) -> dict[str, np.ndarray]:
-        return {str(name): values.to_numpy() for name, values in self.rows.items()}
+    def _arrays(self) -> dict[str, Any]:
+        """Text that is in Arrow stays there until it is asked for."""
+        return {
+            str(name): cells.array if isinstance(cells.dtype, pd.StringDtype) else cells.to_numpy()
+            for name, cells in self.rows.items()
+        }
 
     @property
     def shows_ids(self) -> bool:
