@@ -1,12 +1,11 @@
 # What every rule file shares.
 
-from snakemake import persistence
 from snakemake.script import PythonScript
 
 from cropcopula.workflow.code_digest import code_digest
 from cropcopula.workflow.job_paths import PREFIX_KEY
 from cropcopula.workflow.plan import SHARDED_TABLES, artifact, artifacts, digests, shard_artifacts
-from cropcopula.workflow.start import is_imported, spare_the_import_of_pandas, start
+from cropcopula.workflow.start import drop_the_limit_on_local_jobs, is_imported, start
 from cropcopula.workflow.terminal.screen import Screen
 from cropcopula.workflow.warm.client import fork_jobs
 
@@ -15,7 +14,6 @@ if plan.prefix:
     config = {**config, PREFIX_KEY: plan.prefix}
 if workflow.is_main_process:
     fork_jobs(PythonScript)
-    spare_the_import_of_pandas(persistence)
 
 # A workflow that imports this one keeps its own screen.
 if not is_imported(workflow):
@@ -23,6 +21,7 @@ if not is_imported(workflow):
     screen.attach()
 
     onstart:
+        drop_the_limit_on_local_jobs(workflow)
         screen.started()
 
     onsuccess:

@@ -1,6 +1,6 @@
 """The text of a sheet's cells, shared by the Markdown, LaTeX and HTML tables."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 

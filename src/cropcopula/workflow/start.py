@@ -1,9 +1,7 @@
 """The first step of the Snakefile. `workflow` is Snakemake's object of that name."""
 
 import json
-import sys
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +10,9 @@ from cropcopula.workflow.failures import refusing_bad_input
 from cropcopula.workflow.liveness import clear_dead_locks, declare_alive
 from cropcopula.workflow.plan import Plan
 from cropcopula.workflow.study_folders import require_own_folders
+
+# Snakemake's default limit, which is there to protect a cluster's queue.
+JOBS_A_SECOND = 100
 
 
 def start(config: Mapping[str, Any], workflow: Any, checkpoints: Any) -> Plan:
@@ -37,18 +38,12 @@ def is_imported(workflow: Any) -> bool:
     return len(workflow.included_stack) > len(("Snakefile", "common.smk"))
 
 
-@cache
-def spare_the_import_of_pandas(persistence: Any) -> None:
-    """Snakemake imports it only to ask whether a param is a DataFrame, which none can be before."""
-    kind: Any = vars(persistence).get("PersistenceBase", vars(persistence).get("Persistence"))
-    if with_pandas := getattr(kind, "_serialize_param_pandas", None):
-
-        def serialize(self: Any, value: Any) -> Any:
-            if "pandas" in sys.modules:
-                return with_pandas(self, value)
-            return self._serialize_param_builtin(value)
-
-        kind._serialize_param_pandas = serialize
+def drop_the_limit_on_local_jobs(workflow: Any) -> None:
+    """Its timer would keep the run alive for a second after the last job. A lower limit is the
+    user's own, and stays."""
+    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
+    if workflow.local_exec and limit and limit.max_jobs >= JOBS_A_SECOND * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def _config_files(workflow: Any) -> list[Path]:
