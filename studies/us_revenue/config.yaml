@@ -22,6 +22,6 @@ studies:
     boundaries: us/boundaries.geojson
     contracts:
       revenue: {type: revenue, coverage: [0.7, 0.9]}
-    uncertainty: {replicates: 200, selected: false}
+    uncertainty: {replicates: 200}
     backtest: {first_year: 2000}
-    portfolio: {contract: revenue, coverage: 0.9, models: [t], backtest: false}
+    portfolio: {contract: revenue, coverage: 0.9}

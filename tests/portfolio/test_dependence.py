@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import pyvinecopulib as pv
 from scipy import stats
 from scipy.special import ndtri
 
+from cropcopula.copulas.copula import Copula
+from cropcopula.portfolio import correlation, links, vine
 from cropcopula.portfolio.correlation import fit_correlation, pairwise_correlation
 from cropcopula.portfolio.elliptical import Elliptical, fit_df
 from cropcopula.portfolio.panel import driver_panel
@@ -85,3 +88,59 @@ def test_a_vine_finds_droughts_that_come_together(regions):
     clayton = 1 / (1 + rng.exponential(size=(regions, 150)) / rng.exponential(size=150))
     u = fit_vine(uniforms_of(clayton), 2, True).sample(10_000, rng)
     assert (u < 0.05).mean(axis=0).std() > 1.3 * (u > 0.95).mean(axis=0).std()
+
+
+@pytest.fixture
+def few_are_many(monkeypatch):
+    for module in (correlation, vine):
+        monkeypatch.setattr(module, "MANY_REGIONS", 12)
+
+
+def gapped_chain(regions):
+    """Each region follows one earlier region, by a copula of its own kind, and has gaps."""
+    rng = np.random.default_rng(regions)
+    columns, kinds = [rng.random(80)], ["t", "clayton_90", "gumbel_270", "gaussian", "clayton"]
+    for at in range(1, regions):
+        kind = kinds[at % len(kinds)]
+        copula = Copula.from_tau(kind, -0.5 if "_" in kind else 0.5, 2.5)
+        columns.append(copula.conditional_quantile(columns[rng.integers(at)], rng.random(80)))
+    uniforms = np.array(columns).T
+    uniforms[rng.random(uniforms.shape) < 0.05] = np.nan
+    return uniforms
+
+
+def test_a_large_books_tree_is_the_one_that_the_library_selects(few_are_many):
+    uniforms = gapped_chain(25)
+    controls = pv.FitControlsVinecop(
+        family_set=links.FAMILIES, selection_criterion="aic", trunc_lvl=1
+    )
+    theirs = pv.Vinecop.from_data(np.asfortranarray(uniforms), controls=controls)
+    ours = fit_vine(uniforms, 1, with_factor=False).rest
+    points = np.random.default_rng(0).uniform(0.2, 0.8, (50, 25))
+    assert np.log(ours.pdf(points)) == pytest.approx(np.log(theirs.pdf(points)), abs=1e-3)
+    assert pv.BicopFamily.student in {link.family for link in ours.pair_copulas[0]}
+
+
+def test_sparing_the_t_where_it_cannot_win_changes_no_link():
+    rng = np.random.default_rng(0)
+    kinds = [Copula("t", 0.5, df) for df in (2, 5, 30)] + [Copula("clayton", 1.0)]
+    samples = [np.column_stack(kind.sample(50, rng)) for kind in kinds * 20]
+    controls = pv.FitControlsBicop(family_set=links.FAMILIES, selection_criterion="aic")
+    every = [pv.Bicop.from_data(points, controls=controls).family for points in samples]
+    assert [link.family for link in links.select_links(samples)] == every
+    assert 5 < every.count(pv.BicopFamily.student) < 40
+
+
+def test_a_large_books_vine_takes_regions_that_share_no_year(few_are_many):
+    uniforms = gapped_chain(20)
+    uniforms[:78, 3] = uniforms[40:, 4] = uniforms[:40, 5] = np.nan
+    uniforms[60:, np.arange(20) != 3] = np.nan
+    simulated = fit_vine(uniforms, 2, with_factor=True).sample(4000, np.random.default_rng(0))
+    assert simulated.mean(axis=1) == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_large_books_factors_are_those_of_the_full_decomposition(monkeypatch):
+    uniforms = gapped_chain(40)
+    full = fit_correlation(uniforms, 3).loadings
+    monkeypatch.setattr(correlation, "MANY_REGIONS", 12)
+    assert fit_correlation(uniforms, 3).loadings == pytest.approx(full, abs=1e-9)

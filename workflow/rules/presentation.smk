@@ -27,6 +27,8 @@ rule export_tables:
         ),
     log:
         "logs/{study}/export_tables.log",
+    # The report does not wait for these, so they are left to run beside it.
+    priority: -1
     threads: 1
     resources:
         mem_mb=1500,
@@ -54,8 +56,6 @@ rule draw_figures:
         ),
     log:
         "logs/{study}/draw_figures.log",
-    # It is the longest of the last jobs, and the report waits for it.
-    priority: 1
     threads: 1
     resources:
         mem_mb=1500,

@@ -34,7 +34,7 @@ class Copula:
         lowest, highest = kind.bounds
         if not kind.has_parameter:
             object.__setattr__(self, "parameter", np.zeros(np.shape(self.parameter))[()])
-        elif not np.all((lowest <= self.parameter) & (self.parameter <= highest)):
+        elif not np.asarray((lowest <= self.parameter) & (self.parameter <= highest)).all():
             raise InputError(
                 f"The {self.family} copula takes a parameter from {lowest:g} to {highest:g}, "
                 f"not {self.parameter}."
@@ -106,9 +106,9 @@ class Copula:
     def conditional_cdf(self, u: Values, v: Values) -> Floats:
         """P(V <= v | U = u)."""
         chance = self.unrotated.conditional_cdf(*self.rotation.inward(u, v), self.parameter)
-        v = np.asarray(v)
+        chance, v = flip(chance, self.rotation.flips_v), np.asarray(v)
         # The limits make the chance exactly 0 at v = 0 and exactly 1 at v = 1.
-        return np.clip(flip(chance, self.rotation.flips_v), 1.0 * (v >= 1), 1.0 * (v > 0))
+        return np.minimum(np.maximum(chance, 1.0 * (v >= 1)), 1.0 * (v > 0))
 
     def conditional_quantile(self, u: Values, p: Values) -> Floats:
         """The v at which `conditional_cdf` is p, strictly between 0 and 1."""

@@ -12,7 +12,7 @@ from cropcopula.copulas.censored import log_likelihoods
 from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.fit import BatchFit, CopulaFit, fit_batch
 from cropcopula.copulas.pairs import Pair
-from cropcopula.copulas.ranks import empirical_copula
+from cropcopula.copulas.ranks import empirical_copula, pseudo_observations
 from cropcopula.copulas.standard_errors import (
     jackknife_errors,
     jackknife_samples,
@@ -58,7 +58,11 @@ def score_copulas(
     """For each pair, a fit of each family. A refit is spared what selection does not look at."""
     convention = study.pseudo_observations
     x, y = np.stack([[member.values for member in pair.members] for pair in pairs], axis=1)
-    u, v = np.stack([[m.uniforms(inference, convention) for m in p.members] for p in pairs], axis=1)
+    if inference == "ranks":
+        u, v = (pseudo_observations(each, convention) for each in (x, y))
+    else:
+        uniforms = [[member.uniforms(inference, convention) for member in p.members] for p in pairs]
+        u, v = np.stack(uniforms, axis=1)
     jackknifed = for_tables and inference == "parametric"
     left_out = [jackknife_samples(pair.members) for pair in pairs if jackknifed]
     compared = for_tables or len(study.inference) > 1 or study.select.copula == "rmse"

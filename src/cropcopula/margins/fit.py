@@ -113,6 +113,8 @@ def _obstacles(family: MarginFamily, values: Floats, zero_count: int) -> list[st
         NEGATIVE: family.positive & (lowest < 0),
         HAS_ZEROS: family.positive & (lowest == 0),
     }
+    if not any(found.any() for found in obstacles.values()):
+        return [OK] * len(values)
     return np.select(list(obstacles.values()), list(obstacles), OK).tolist()
 
 

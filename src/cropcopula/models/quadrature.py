@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -44,18 +44,18 @@ class Bins:
 
 def cut(margin: Distribution, resolution: int, kinks: Sequence[float] = ()) -> Bins:
     """Bins that are narrow in the tails, and that no jump of the margin or kink falls inside."""
-    edges, nodes = _even_in_normal_scores(resolution)
     breaks = np.append(margin.jumps, margin.cdf(kinks)) if len(kinks) else margin.jumps
-    if len(breaks):
-        # A sliver next to 0 or 1 would have an infinite quantile.
-        edges = np.union1d(edges, breaks[(breaks > 1e-14) & (breaks < 1 - 1e-14)])
-        nodes = _nodes(edges)
+    edges, nodes = _edges_and_nodes(resolution, np.asarray(breaks, dtype=float).tobytes())
     return Bins(edges, nodes, margin.ppf(nodes))
 
 
-@cache
-def _even_in_normal_scores(resolution: int) -> tuple[Floats, Floats]:
-    edges = np.concatenate([[0.0], ndtr(np.linspace(-REACH, REACH, resolution + 1)), [1.0]])
+# Empirical margins of one length have the same jumps.
+@lru_cache(maxsize=512)
+def _edges_and_nodes(resolution: int, breaks: bytes) -> tuple[Floats, Floats]:
+    even, extra = ndtr(np.linspace(-REACH, REACH, resolution + 1)), np.frombuffer(breaks)
+    # A sliver next to 0 or 1 would have an infinite quantile.
+    extra = extra[(extra > 1e-14) & (extra < 1 - 1e-14)]
+    edges = np.union1d(np.concatenate([[0.0], even, [1.0]]), extra)
     return edges, _nodes(edges)
 
 

@@ -17,15 +17,12 @@ from scipy.special import ndtri
 from cropcopula.arrays import Floats
 from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.ranks import pseudo_observations
-from cropcopula.copulas.vines import select_link, select_vine
-from cropcopula.portfolio.correlation import pairwise_correlation
+from cropcopula.copulas.vines import select_vine
+from cropcopula.portfolio.correlation import MANY_REGIONS, pairwise_correlation
+from cropcopula.portfolio.links import FAMILIES, select_links, strongest_tree
 from cropcopula.streams import stream
 
 LARGEST_WHOLE_VINE = 12
-# Frank is left out: like the Gaussian it has no tail dependence, and it is far slower to draw.
-FAMILIES = [
-    getattr(pv.BicopFamily, f) for f in ("indep", "gaussian", "student", "clayton", "gumbel")
-]
 FAMILY_NAMES = {"indep": "independence", "student": "t"}
 
 
@@ -64,17 +61,16 @@ def fit_vine(uniforms: Floats, trees: int, with_factor: bool) -> Vine:
         return Vine(size, (), _truncated(uniforms, size - 1))
     if not with_factor:
         return Vine(size, (), _truncated(uniforms, trees))
-    controls = pv.FitControlsBicop(family_set=FAMILIES, selection_criterion="aic")
     scores, present = np.nan_to_num(ndtri(uniforms)), np.isfinite(uniforms)
     totals, counts = scores.sum(axis=1), present.sum(axis=1)
-    to_factor, left = [], np.full_like(uniforms, np.nan)
-    for column in range(size):
+    known, samples = present.T & (counts > 1), []
+    for column, at in enumerate(known):
         # The factor is the others' mean score: with its own in it, a region would fit itself.
-        at = present[:, column] & (counts > 1)
         factor = (totals - scores[:, column])[at] / (counts[at] - 1)
-        points = _pair(*pseudo_observations(np.array([factor, uniforms[at, column]])))
-        to_factor.append(select_link(points, controls))
-        left[at, column] = _given_factor(to_factor[-1], points, column)
+        samples.append(_pair(*pseudo_observations(np.array([factor, uniforms[at, column]]))))
+    to_factor, left = select_links(samples), np.full_like(uniforms, np.nan)
+    for column, at in enumerate(known):
+        left[at, column] = _given_factor(to_factor[column], samples[column], column)
     return Vine(size, to_factor, _truncated(left, trees - 1) if trees > 1 else None)
 
 
@@ -88,6 +84,8 @@ def _given_factor(link: Any, points: Floats, column: int) -> Floats:
 
 
 def _truncated(uniforms: Floats, trees: int) -> Any:
+    if trees == 1 and uniforms.shape[1] > MANY_REGIONS:
+        return strongest_tree(uniforms)
     controls = pv.FitControlsVinecop(
         family_set=FAMILIES, selection_criterion="aic", trunc_lvl=trees
     )

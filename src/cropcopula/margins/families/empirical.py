@@ -31,5 +31,6 @@ def _share_at_or_below(ordered: Floats, x: Floats) -> Floats:
 
 def _order_statistic(ordered: Floats, u: Floats) -> Floats:
     # Comparing with k/n, not rounding n·u up, keeps ppf(cdf(x)) = x exact.
-    steps = np.arange(1, len(ordered)) / len(ordered)
-    return np.where((u >= 0) & (u <= 1), ordered[np.searchsorted(steps, u)], np.nan)
+    n, valid = len(ordered), (u >= 0) & (u <= 1)
+    below = (np.where(valid, u, 0.0) * n).astype(np.intp)
+    return np.where(valid, ordered[np.maximum(below - (below / n >= u), 0)], np.nan)
