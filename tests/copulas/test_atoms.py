@@ -123,3 +123,10 @@ def test_the_search_ends_where_rounding_makes_the_likelihood_jagged(tau, dry):
         copulas = (Copula("t", rho, fits.df[row]) for rho in np.linspace(-0.95, 0.95, 20))
         highest = max(log_likelihoods(copula, u[row], v[row]).sum() for copula in copulas)
         assert fits.loglik[row] >= highest - 1e-3
+
+
+@pytest.mark.parametrize(("tau", "dry"), [(0.5, 0.4), (-0.3, 0.7)])
+def test_a_long_record_that_is_mostly_dry_gives_the_true_tau(tau, dry):
+    drawn = Copula.from_tau("gaussian", tau).sample((20, 1500), np.random.default_rng(0))
+    fits = fit_batch(*pseudo_observations(np.maximum(drawn, dry)), "gaussian")
+    assert fits.copulas.tau.mean() == pytest.approx(tau, abs=0.02)

@@ -121,6 +121,12 @@ def test_a_large_books_tree_is_the_one_that_the_library_selects(few_are_many):
     assert pv.BicopFamily.student in {link.family for link in ours.pair_copulas[0]}
 
 
+def test_drawing_along_a_tree_gives_the_librarys_draws():
+    model = fit_vine(gapped_chain(25), 1, with_factor=False)
+    theirs = model.rest.inverse_rosenblatt(np.random.default_rng(0).random((25, 200)).T).T
+    assert model.sample(200, np.random.default_rng(0)) == pytest.approx(theirs, abs=1e-9)
+
+
 def test_sparing_the_t_where_it_cannot_win_changes_no_link():
     rng = np.random.default_rng(0)
     kinds = [Copula("t", 0.5, df) for df in (2, 5, 30)] + [Copula("clayton", 1.0)]

@@ -6,9 +6,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from snakemake.settings.types import MaxJobsPerTimespan, SchedulingSettings
 
+from cropcopula.workflow.start import drop_the_limit_on_local_jobs
+from cropcopula.workflow.warm import client
 from cropcopula.workflow.warm.client import WarmProcess
 from tests.support.processes import alive_in, wait_until
 
@@ -56,6 +60,41 @@ def test_the_end_of_a_job_is_reported(run, body, code):
 def test_a_job_sees_nothing_of_the_one_before(run):
     assert run("json.left = os.environ['LEFT']", LEFT="behind") == 0
     assert run("assert not hasattr(json, 'left') and 'LEFT' not in os.environ") == 0
+
+
+def test_an_expected_script_is_imported_ahead_and_one_that_is_broken_stops_nothing(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(client, "PROJECT", tmp_path)
+    Path("scripts").mkdir()
+    Path("scripts/broken.py").write_text("import no_such_module")
+    Path("scripts/later.py").write_text("open('imported', 'w').write(__name__)")
+    process = WarmProcess()
+    process.start(["broken", "later"])
+    wait_until(lambda: Path("imported").exists() and Path("imported").read_text())
+    write_script("pass")
+    assert process.run("job.py", "job.py", {}) == 0
+    assert Path("imported").read_text() != "__main__"
+    process.stop()
+
+
+def test_the_expected_scripts_exist():
+    for name in client.FIRST_SCRIPTS + client.LAST_SCRIPTS:
+        assert (client.PROJECT / "scripts" / f"{name}.py").is_file()
+
+
+@pytest.mark.parametrize(
+    ("is_local", "jobs", "kept"), [(True, 100, False), (True, 5, True), (False, 100, True)]
+)
+def test_a_clusters_limit_on_jobs_stays_and_so_does_a_users_own(is_local, jobs, kept):
+    workflow = SimpleNamespace(
+        local_exec=is_local,
+        scheduling_settings=SchedulingSettings(max_jobs_per_timespan=MaxJobsPerTimespan(jobs)),
+        scheduler=SimpleNamespace(job_rate_limiter="set"),
+    )
+    drop_the_limit_on_local_jobs(workflow)
+    assert bool(workflow.scheduler.job_rate_limiter) == kept
 
 
 def test_the_server_has_no_address(run):

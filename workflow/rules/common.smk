@@ -9,6 +9,10 @@ from cropcopula.workflow.start import drop_the_limit_on_local_jobs, is_imported,
 from cropcopula.workflow.terminal.screen import Screen
 from cropcopula.workflow.warm.client import fork_jobs
 
+# The book's jobs can be the longest by far, so they and what they wait for start first. The report
+# does not wait for the exported tables, so those are left to run beside it.
+FIRST, LAST = 1, -1
+
 plan = start(config, workflow, checkpoints)
 if plan.prefix:
     config = {**config, PREFIX_KEY: plan.prefix}
@@ -45,6 +49,7 @@ rule join_shards:
         "logs/{study}/join_shards.{table}.log",
     wildcard_constraints:
         table="|".join(SHARDED_TABLES),
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=1000,

@@ -9,6 +9,7 @@ rule fit_copulas:
         **shard_artifacts("copulas", "vuong", "selection"),
     log:
         "logs/{study}/fit_copulas.{shard}.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=1500,

@@ -8,6 +8,7 @@ rule fit_margins:
         **artifacts("margins"),
     log:
         "logs/{study}/fit_margins.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=1000,

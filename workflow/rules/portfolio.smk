@@ -13,6 +13,7 @@ rule simulate_book:
         **artifacts(*[table.name for table in TODAYS_BOOK]),
     log:
         "logs/{study}/simulate_book.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=2000,
@@ -34,6 +35,7 @@ rule backtest_book:
         **artifacts("portfolio_backtest", "portfolio_exceeded"),
     log:
         "logs/{study}/backtest_book.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=2000,

@@ -27,8 +27,7 @@ rule export_tables:
         ),
     log:
         "logs/{study}/export_tables.log",
-    # The report does not wait for these, so they are left to run beside it.
-    priority: -1
+    priority: LAST
     threads: 1
     resources:
         mem_mb=1500,

@@ -44,6 +44,7 @@ rule associate_pairs:
         **artifacts("pairs"),
     log:
         "logs/{study}/associate_pairs.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=1000,

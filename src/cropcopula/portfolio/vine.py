@@ -19,7 +19,7 @@ from cropcopula.copulas.atoms import spans_of
 from cropcopula.copulas.ranks import pseudo_observations
 from cropcopula.copulas.vines import select_vine
 from cropcopula.portfolio.correlation import MANY_REGIONS, pairwise_correlation
-from cropcopula.portfolio.links import FAMILIES, select_links, strongest_tree
+from cropcopula.portfolio.links import FAMILIES, join_along_tree, select_links, strongest_tree
 from cropcopula.streams import stream
 
 LARGEST_WHOLE_VINE = 12
@@ -36,7 +36,9 @@ class Vine:
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
         uniforms = rng.random((self.size, n))
-        if self.rest is not None:
+        if self.rest is not None and self.rest.trunc_lvl == 1:
+            join_along_tree(self.rest, uniforms)
+        elif self.rest is not None:
             uniforms = self.rest.inverse_rosenblatt(uniforms.T).T
         if self.to_factor:
             factor = rng.random(n)
