@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from cropcopula.copulas.copula import Copula
 from cropcopula.portfolio import correlation, links, vine
 from cropcopula.portfolio.correlation import fit_correlation, pairwise_correlation
-from cropcopula.portfolio.elliptical import Elliptical, fit_df
+from cropcopula.portfolio.elliptical import CANDIDATE_DF, Elliptical, fit_df, t_cdf
 from cropcopula.portfolio.panel import driver_panel
 from cropcopula.portfolio.vine import fit_vine
 from cropcopula.trends.panel import History
@@ -150,3 +150,9 @@ def test_a_large_books_factors_are_those_of_the_full_decomposition(monkeypatch):
     full = fit_correlation(uniforms, 3).loadings
     monkeypatch.setattr(correlation, "MANY_REGIONS", 12)
     assert fit_correlation(uniforms, 3).loadings == pytest.approx(full, abs=1e-9)
+
+
+@pytest.mark.parametrize("df", [1, *CANDIDATE_DF, 7.0, 49, 4.5, 400])
+def test_the_series_for_a_whole_df_is_the_t_distribution(df):
+    x = np.sinh(np.linspace(-15, 15, 601))
+    assert t_cdf(df, x) == pytest.approx(stats.t.cdf(x, df), rel=0, abs=1e-14)

@@ -45,7 +45,7 @@ def test_the_curve_and_the_tail_shares_agree_with_the_summary(tables):
 
 
 def test_the_tail_is_the_worst_of_all_batches(monkeypatch):
-    monkeypatch.setattr(losses, "BATCH", 2100)
+    monkeypatch.setattr(losses, "LARGEST_BATCH", 2100)
     found = book_of(yields(3, 30), portfolio=GAUSSIAN)
     book = found["portfolio"].loc["gaussian"]
     assert book["n"] == 10_000

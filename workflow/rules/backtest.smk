@@ -11,6 +11,7 @@ rule rate_past_years:
         **artifacts("backtest_forecasts", "forecast_scores"),
     log:
         "logs/{study}/rate_past_years.log",
+    priority: FIRST
     threads: 1
     resources:
         mem_mb=2000,

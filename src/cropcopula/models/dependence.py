@@ -33,10 +33,11 @@ class PairDependence:
     """Whether the contract lists the pair's y before its x."""
 
     def outcomes(self, margins: Sequence[Distribution], kinks: Kinks, resolution: int) -> Outcomes:
-        first, second = (
-            cut(m, resolution, kinks[at] if kinks else ()) for at, m in enumerate(margins)
-        )
-        x, y = (second, first) if self.swapped else (first, second)
+        bins = [cut(m, resolution, kinks[at] if kinks else ()) for at, m in enumerate(margins)]
+        x, y = reversed(bins) if self.swapped else bins
+        # Along y the masses are exact, so only x needs more bins than it has values.
+        y = y.merged()
+        first, second = (y, x) if self.swapped else (x, y)
         masses = _masses(self, x.edges.tobytes(), x.nodes.tobytes(), y.edges.tobytes())
         return [first.values[:, None], second.values[None, :]], masses.T if self.swapped else masses
 

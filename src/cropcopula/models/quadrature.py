@@ -41,6 +41,11 @@ class Bins:
     def masses(self) -> Floats:
         return np.diff(self.edges)
 
+    def merged(self) -> "Bins":
+        """Neighbours with the same value, as within a step of the margin, made one."""
+        ends = np.append(self.values[1:] != self.values[:-1], True)
+        return Bins(np.append(0.0, self.edges[1:][ends]), self.nodes[ends], self.values[ends])
+
 
 def cut(margin: Distribution, resolution: int, kinks: Sequence[float] = ()) -> Bins:
     """Bins that are narrow in the tails, and that no jump of the margin or kink falls inside."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cropcopula.arrays import Floats
+from cropcopula.copulas.vine_draws import VineDraws
 from cropcopula.models.dependence import Kinks, Outcomes
 from cropcopula.models.quadrature import Distribution
 
@@ -65,8 +66,8 @@ def _sample(dependence: VineDependence, dimensions: int, points: int) -> Floats:
     known = points // 4 if points > FEWEST_POINTS else 0
     uniforms = qmc.Sobol(dimensions, seed=dependence.seed).random(points)[known:]
     if dependence.vine is not None:
-        joined = np.asfortranarray(uniforms[:, dependence.joined])
-        uniforms[:, dependence.joined] = dependence.vine.inverse_rosenblatt(joined)
+        rows = list(dependence.joined)
+        uniforms.T[rows] = VineDraws.of(dependence.vine).joined(uniforms.T[rows])
     uniforms = np.clip(uniforms, INSIDE, 1 - INSIDE)
     return np.vstack([_sample(dependence, dimensions, known), uniforms]) if known else uniforms
 

@@ -26,10 +26,28 @@ class Elliptical:
         normals = self.correlation.normals(n, rng)
         if self.df is None:
             return ndtr(normals)
-        return stdtr(self.df, normals / np.sqrt(rng.chisquare(self.df, n) / self.df))
+        return t_cdf(self.df, normals / np.sqrt(rng.chisquare(self.df, n) / self.df))
 
     def describe(self) -> str:
         return self.correlation.describe() + (f", {self.df:g} df" if self.df else "")
+
+
+def t_cdf(df: float, x: Floats) -> Floats:
+    """For a whole df, by its finite series. That is exact but for rounding, and
+    SciPy's general way would be most of the cost of a t book."""
+    if df != int(df) or df > max(CANDIDATE_DF):
+        return stdtr(df, x)
+    is_odd = int(df) % 2
+    steps = np.arange(2 + is_odd, df, 2)
+    cos_squared, series = df / (df + x * x), np.full_like(x, df > 1)
+    for step in steps[::-1]:
+        series *= cos_squared
+        series *= (step - 1) / step
+        series += 1
+    slope = x / np.sqrt(df)
+    if is_odd:
+        return 0.5 + (np.arctan(slope) + slope * cos_squared * series) / np.pi
+    return 0.5 + slope * np.sqrt(cos_squared) * series / 2
 
 
 def fit_df(uniforms: Floats, correlation: FactorCorrelation, rng: np.random.Generator) -> float:

@@ -49,15 +49,6 @@ def strongest_tree(uniforms: Floats) -> Any:
     return pv.Vinecop.from_structure(tree, pair_copulas=[links])
 
 
-def join_along_tree(vine: Any, uniforms: Floats) -> None:
-    """In place, the `inverse_rosenblatt` of a vine of one tree, for a row of each variable. The
-    library's own takes three times as long on a large one."""
-    order, structure = vine.order, vine.structure
-    for edge, link in reversed(list(enumerate(vine.pair_copulas[0]))):
-        child, parent = order[edge] - 1, structure.struct_array(0, edge) - 1
-        uniforms[child] = link.hinv2(uniforms[[child, parent]].T)
-
-
 def _t_may_win(samples: Sequence[Floats]) -> Booleans:
     """The library's fit of the t takes longer than all its others. Ours is quick in batches."""
     alike, may_win = defaultdict(list), np.ones(len(samples), dtype=bool)

@@ -17,6 +17,8 @@ from cropcopula.streams import stream
 
 # Region-years held at once, which bounds the memory.
 BATCH = 2_000_000
+# In a country's book that would be so few years that the calls would cost more than the sums.
+FEWEST_YEARS_AT_ONCE, LARGEST_BATCH = 2500, 8_000_000
 DRIVER_NAMES = ("price", "yield given price")
 
 
@@ -40,7 +42,8 @@ def simulate(
     rng = stream(seed, "portfolio", model)
     panels = [driver_panel(pasts) for pasts in zip(*(p.drivers for p in policies), strict=True)]
     joints = [fit_joint(model, panel, settings, rng) for panel in panels]
-    years, step = settings.simulations, max(BATCH // len(policies), 1)
+    cells = min(max(BATCH, FEWEST_YEARS_AT_ONCE * len(policies)), LARGEST_BATCH)
+    years, step = settings.simulations, max(cells // len(policies), 1)
     totals, tail = [], np.empty((len(policies), 0))
     for start in tracked(range(0, years, step), f"simulating the {model} book"):
         draws = [inside(joint.sample(min(step, years - start), rng)) for joint in joints]

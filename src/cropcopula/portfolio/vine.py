@@ -8,6 +8,7 @@ factor, and the later trees describe what the factor leaves.
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from scipy.special import ndtri
 
 from cropcopula.arrays import Floats
 from cropcopula.copulas.atoms import spans_of
+from cropcopula.copulas.copula import Copula
 from cropcopula.copulas.ranks import pseudo_observations
+from cropcopula.copulas.vine_draws import VineDraws, as_copula, family_name
 from cropcopula.copulas.vines import select_vine
 from cropcopula.portfolio.correlation import MANY_REGIONS, pairwise_correlation
-from cropcopula.portfolio.links import FAMILIES, join_along_tree, select_links, strongest_tree
+from cropcopula.portfolio.links import FAMILIES, select_links, strongest_tree
 from cropcopula.streams import stream
 
 LARGEST_WHOLE_VINE = 12
-FAMILY_NAMES = {"indep": "independence", "student": "t"}
 
 
 @dataclass(frozen=True)
@@ -36,20 +38,26 @@ class Vine:
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
         uniforms = rng.random((self.size, n))
-        if self.rest is not None and self.rest.trunc_lvl == 1:
-            join_along_tree(self.rest, uniforms)
-        elif self.rest is not None:
-            uniforms = self.rest.inverse_rosenblatt(uniforms.T).T
+        if self.rest is not None:
+            uniforms = self._rest_draws.joined(uniforms)
         if self.to_factor:
             factor = rng.random(n)
-            pairs = zip(self.to_factor, uniforms, strict=True)
-            uniforms = np.array([copula.hinv1(_pair(factor, u)) for copula, u in pairs])
+            for row, copula in zip(uniforms, self._factor_copulas, strict=True):
+                row[:] = copula.conditional_quantile(factor, row)
         return uniforms
+
+    @cached_property
+    def _rest_draws(self) -> VineDraws:
+        return VineDraws.of(self.rest)
+
+    @cached_property
+    def _factor_copulas(self) -> list[Copula]:
+        return list(map(as_copula, self.to_factor))
 
     def describe(self) -> str:
         trees = [] if self.rest is None else list(self.rest.pair_copulas)
         trees = [self.to_factor, *trees] if self.to_factor else trees
-        counts = Counter(map(_family_name, trees[0])).most_common()
+        counts = Counter(map(family_name, trees[0])).most_common()
         first = "to the common factor" if self.to_factor else "in the first"
         listed = ", ".join(f"{count} {name}" for name, count in counts)
         return f"{len(trees)} tree{'s' * (len(trees) > 1)}, with links {first}: {listed}"
@@ -96,8 +104,3 @@ def _truncated(uniforms: Floats, trees: int) -> Any:
 
 def _pair(first: Floats, second: Floats) -> Floats:
     return np.array([first, second]).T
-
-
-def _family_name(copula: Any) -> str:
-    name = FAMILY_NAMES.get(copula.family.name, copula.family.name)
-    return f"{name}_{copula.rotation}" if copula.rotation else name

@@ -9,6 +9,7 @@ from cropcopula.copulas.families.elliptical import Elliptical
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _LONGEST_WEDGE = 18.0
+_MANY_POINTS = 1000
 
 
 class Student(Elliptical):
@@ -27,7 +28,7 @@ class Student(Elliptical):
         return total * length / (4 * np.pi)
 
     def terms(self, u: Floats, v: Floats) -> Terms:
-        return self.terms_at_quantiles(self.quantile(u), self.quantile(v))
+        return self.terms_at_quantiles(self._distinct_quantiles(u), self._distinct_quantiles(v))
 
     def terms_at_quantiles(self, x: Floats, y: Floats) -> Terms:
         df = self.df
@@ -52,6 +53,13 @@ class Student(Elliptical):
     def tails(self, theta: Values) -> tuple[Values, Values]:
         both = 2 * stdtr(self.df + 1, -np.sqrt((self.df + 1) * (1 - theta) / (1 + theta)))
         return both, both
+
+    def _distinct_quantiles(self, u: Floats) -> Floats:
+        """Samples of ranks repeat a few values, and a quantile costs ten times a sort's share."""
+        if np.ndim(self.df) or np.size(u) < _MANY_POINTS:
+            return self.quantile(u)
+        distinct, places = np.unique(u, return_inverse=True)
+        return self.quantile(distinct)[places].reshape(np.shape(u))
 
     def _spread(self, x: Floats, theta: Values) -> Floats:
         return np.sqrt((self.df + x * x) * ((1 - theta**2) / (self.df + 1)))

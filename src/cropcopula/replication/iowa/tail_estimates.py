@@ -73,9 +73,9 @@ def _mean(pairs: Sequence[RainPair], estimates: Iterable[Floats]) -> Floats:
 
 def _counted(pair: RainPair, counts: Floats) -> Floats:
     """By tail, threshold and resample. `counts` says how often each year is in each resample."""
-    below = [counts @ (values[:, None] < values) for values in pair.values]
-    tied = [counts @ (values[:, None] == values) for values in pair.values]
-    return _joint_shares(np.array(below), np.maximum(tied, 1), counts)
+    below = counts @ (pair.values[:, :, None] < pair.values[:, None]).astype(float)
+    tied = counts @ (pair.values[:, :, None] == pair.values[:, None]).astype(float)
+    return _joint_shares(below, np.maximum(tied, 1), counts)
 
 
 def _joint_shares(below: Floats, tied: Floats, counts: Floats) -> Floats:
@@ -87,8 +87,9 @@ def _joint_shares(below: Floats, tied: Floats, counts: Floats) -> Floats:
     shares = np.empty((2, len(THRESHOLDS), len(counts)))
     for side, beyond in enumerate((below, n - below - tied)):
         for position, threshold in enumerate(THRESHOLDS):
-            in_both = ((threshold * n - beyond) / tied).min(axis=0).clip(0, 1)
-            shares[side, position] = (counts * in_both).sum(axis=-1) / (threshold * n[:, 0])
+            in_tail = (threshold * n - beyond) / tied
+            in_both = np.einsum("sy,sy->s", counts, np.minimum(*in_tail).clip(0, 1))
+            shares[side, position] = in_both / (threshold * n[:, 0])
     return np.array([*shares, shares[0] - shares[1]])
 
 
