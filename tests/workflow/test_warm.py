@@ -79,6 +79,30 @@ def test_an_expected_script_is_imported_ahead_and_one_that_is_broken_stops_nothi
     process.stop()
 
 
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_code_that_is_edited_before_the_first_job_is_imported_again(
+    tmp_path, monkeypatch, is_edited
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(client, "PROJECT", tmp_path)
+    monkeypatch.setattr(client, "LIBRARY", tmp_path / "scripts")
+    monkeypatch.setenv("PYTHONPATH", str(client.LIBRARY), prepend=os.pathsep)
+    Path("scripts").mkdir()
+    Path("scripts/load.py").write_text("RATE = 1")
+    Path("scripts/ahead.py").write_text("import load; print(end='.', file=open('imports', 'a'))")
+    write_script("import ahead, load; Path('rate').write_text(str(load.RATE))")
+    Path("scripts/first.py").write_text("import ahead")
+    process = WarmProcess()
+    process.start(["first"])
+    wait_until(lambda: Path("imports").exists() and Path("imports").read_text())
+    if is_edited:
+        Path("scripts/load.py").write_text("RATE = 22")
+    assert process.run("job.py", "job.py", {}) == 0
+    process.stop()
+    assert Path("rate").read_text() == ("22" if is_edited else "1")
+    assert Path("imports").read_text() == (".." if is_edited else ".")
+
+
 def test_the_expected_scripts_exist():
     for name in client.FIRST_SCRIPTS + client.LAST_SCRIPTS:
         assert (client.PROJECT / "scripts" / f"{name}.py").is_file()

@@ -8,13 +8,14 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cropcopula.locations import PROJECT
+from cropcopula.locations import LIBRARY, PROJECT
 from cropcopula.workflow.failures import REPEATS_ERRORS
 
 MANIFEST = "results/manifest.json"
@@ -47,6 +48,7 @@ class WarmProcess:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen | None = None
+        self._started = 0.0
         self.has_served = False
         atexit.register(self.stop)
 
@@ -54,6 +56,7 @@ class WarmProcess:
         if self._process and self._process.poll() is None:
             return
         self.stop()
+        self._started = time.time()
         self._requests, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         # With -P, a file in the run's folder cannot stand in for a module.
         command = [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())]
@@ -64,13 +67,15 @@ class WarmProcess:
 
     def run(self, name: str, file: str, environment: Mapping[str, str]) -> int:
         """Run `file`, a copy of the script `name`. A signal that ends it gives a negative code."""
-        self.has_served = True
         job = {"file": file, "folder": str(Path.cwd()), "environment": dict(environment)}
         request = json.dumps({"name": name, **job})
         reply, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         with reply, suppress(ConnectionError):
             with self._lock, theirs:
+                if not self.has_served and self._may_hold_older_code():
+                    self.stop()
                 self.start()
+                self.has_served = True
                 socket.send_fds(self._requests, [request.encode()], [theirs.fileno()])
             if code := reply.recv(16):
                 return int(code)
@@ -83,18 +88,29 @@ class WarmProcess:
             self._requests.close()
         self._process, self.has_served = None, False
 
+    def _may_hold_older_code(self) -> bool:
+        """It starts before the rules take their digests of the code. After an edit in between, its
+        results would pass for those of the new code."""
+        files = filter(Path.is_file, LIBRARY.rglob("*.py"))
+        return any(file.stat().st_ctime >= self._started for file in files)
+
 
 _warm = WarmProcess()
 
 
-def warm_up(folder: Path) -> None:
+def warm_up(folder: Path | str) -> None:
     """Begin the imports while Snakemake plans, if the run in `folder` is likely to have jobs."""
     try:
-        ended, edited = ((folder / name).stat().st_mtime for name in (MANIFEST, "config.yaml"))
+        ended, edited = (Path(folder, name).stat().st_mtime for name in (MANIFEST, "config.yaml"))
     except OSError:
         ended, edited = 0, 1
     if edited > ended and _can_fork():
         _warm.start(LAST_SCRIPTS if ended else FIRST_SCRIPTS + LAST_SCRIPTS)
+
+
+def cool_down() -> None:
+    """Give back the memory, on a cluster's login node."""
+    _warm.stop()
 
 
 def fork_jobs(python_script: Any) -> None:
