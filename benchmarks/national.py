@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 import psutil
 import yaml
-from _release import CHECKOUT
+from _release import CHECKOUT, environment_of
 
 SAMPLE_SECONDS = 0.2
 
@@ -30,8 +30,8 @@ def largest_job(workflow: psutil.Popen) -> int:
     return largest
 
 
-def measure(name: str, data: Path, regions: list[str] | None = None) -> list[str]:
-    """Prints a row of the table, and gives the study's regions."""
+def measure(name: str, data: Path, regions: list[str] | None = None) -> tuple[float, list[str]]:
+    """Prints a row of the table, and gives the seconds and the study's regions."""
     config = yaml.safe_load((CHECKOUT / "studies" / name / "config.yaml").read_text("utf-8"))
     config |= {"data_dir": str(data.resolve()), "offline": True}
     config["studies"][name]["regions"] = regions
@@ -39,7 +39,7 @@ def measure(name: str, data: Path, regions: list[str] | None = None) -> list[str
         Path(folder, "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False), "utf-8")
         began = time.perf_counter()
         command = [sys.executable, "-m", "cropcopula.cli", "run", folder]
-        workflow = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        workflow = psutil.Popen(command, stdout=subprocess.DEVNULL, env=environment_of(CHECKOUT))
         memory = largest_job(workflow)
         seconds = time.perf_counter() - began
         if workflow.returncode:
@@ -49,13 +49,16 @@ def measure(name: str, data: Path, regions: list[str] | None = None) -> list[str
         report = (results / "report.html").stat().st_size
     sizes = f"{memory / 1e9:.1f} GB | {report / 1e6:.1f} MB"
     print(f"| `{name}` | {len(ids):,} | {seconds:.0f} | {sizes} |", flush=True)
-    return sorted(ids)
+    return seconds, sorted(ids)
 
 
 def main(data: Path) -> None:
     print("| Study | Regions | Seconds | Largest job | Report |\n|---|---|---|---|---|")
-    measure("us_corn", data)
-    measure("us_revenue", data, measure("us_revenue", data)[::10])
+    corn, _ = measure("us_corn", data)
+    revenue, regions = measure("us_revenue", data)
+    tenth, _ = measure("us_revenue", data, regions[::10])
+    print(f"\n`us_revenue` takes {revenue / corn:.1f} times as long as `us_corn` (aim: at most 5).")
+    print(f"Ten times the regions takes {revenue / tenth:.1f} times as long (target: at most 12).")
 
 
 if __name__ == "__main__":

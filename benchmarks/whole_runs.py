@@ -4,7 +4,8 @@
 
 `small` is the four-region project that was frozen with the release, in ../shared/releases.
 `default` is each checkout's own config.yaml. Both versions first run the small project untimed,
-so that Python, Numba and Matplotlib have filled their caches.
+so that Python, Numba and Matplotlib have filled their caches. Then they take turns, and each time
+is a median.
 """
 
 import os
@@ -108,7 +109,9 @@ def main(parts: Sequence[str]) -> None:
         else:
             print(f"| The four-region project is left out, as {SMALL_PROJECT} is absent |")
         if "default" in parts:
-            print_row("The default run", default_run(release), default_run(CHECKOUT), "2")
+            turns = [[default_run(c) for c in (release, CHECKOUT)] for _ in range(REPEATS)]
+            before, now = map(middle, zip(*turns, strict=True))
+            print_row("The default run", before, now, "2")
 
 
 if __name__ == "__main__":
