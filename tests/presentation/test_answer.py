@@ -1,10 +1,13 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from cropcopula.presentation.answer import answer_sheets, findings
 from cropcopula.presentation.cells import print_sheet
 from cropcopula.presentation.headline_rates import headline_rates
+from cropcopula.presentation.report.cards import cards_of
 from tests.support.presented import results_of, sound_tables
+from tests.support.priced import BLOCKER
 
 NAMES = ["Ames", "Boone", "Clay"]
 
@@ -38,3 +41,15 @@ def test_without_contracts_the_answer_is_the_selected_copulas(tmp_path):
     results = results_of(tmp_path, tables, contracts={})
     assert answer_sheets(results)[0].rows[["family", "share"]].values.tolist() == [["gaussian", 1]]
     assert "Gaussian in all 2 pairs" in findings(results)[-1]
+
+
+@pytest.mark.parametrize(
+    ("region", "said"),
+    [("r2", "Only regions that have no rate are blocked."), ("r1", "Do not use the rates of 1 of")],
+)
+def test_a_card_under_a_blocker_says_which_rates_it_bears_on(tmp_path, region, said):
+    tables = sound_tables(NAMES)
+    premiums = tables["premiums"]
+    premiums.loc[premiums["region"] == "r2", ["pure_rate", "status"]] = np.nan, "too few years"
+    tables["cautions"] = pd.DataFrame([BLOCKER | {"contract": None, "region": region}])
+    assert cards_of(results_of(tmp_path, tables))[0].status.startswith(said)

@@ -75,7 +75,7 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
             at is None or at == rates["coverage"].max(),
             blockers,
             bool(blockers) and usable.empty,
-            _status(len(priced) - len(usable), len(priced)),
+            _status(len(priced) - len(usable), len(priced), bool(blockers)),
             wary,
             *_rate(results, rows, shown, at),
             facts,
@@ -95,10 +95,12 @@ def limits_of(results: StudyResults) -> list[str]:
     return [" ".join([*notes, "These are estimates for study, not filed rates."])] * bool(contracts)
 
 
-def _status(blocked: int, priced: int) -> str:
+def _status(blocked: int, priced: int, has_blocker: bool) -> str:
     these = "this rate" if priced == 1 else "these rates"
     if 0 < blocked < priced:
         return f"Do not use the rates of {out_of(blocked, priced, 'region')}. The rest follow."
+    if has_blocker and priced and not blocked:
+        return "Only regions that have no rate are blocked."
     return f"Do not use {these}." if blocked else f"Nothing blocks {these}."
 
 
