@@ -5,7 +5,7 @@
 `small` is the four-region project that was frozen with the release, in ../shared/releases.
 `default` is each checkout's own config.yaml. Both versions first run the small project untimed,
 so that Python, Numba and Matplotlib have filled their caches. Then they take turns, and each time
-is a median.
+that has a target is a median.
 """
 
 import os

@@ -17,9 +17,13 @@ from cropcopula.copulas.rotation import rotation_of
 _OUR_NAMES = {"indep": "independence", "student": "t"}
 
 
+def unrotated_name(link: Any) -> str:
+    return _OUR_NAMES.get(link.family.name, link.family.name)
+
+
 def family_name(link: Any) -> str:
     """Of a `Bicop`, as a config would write it."""
-    name = _OUR_NAMES.get(link.family.name, link.family.name)
+    name = unrotated_name(link)
     return f"{name}_{link.rotation}" if link.rotation else name
 
 

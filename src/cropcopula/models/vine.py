@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cropcopula.arrays import Floats
-from cropcopula.copulas.vine_draws import VineDraws
+from cropcopula.copulas.vine_draws import VineDraws, unrotated_name
 from cropcopula.models.dependence import Kinks, Outcomes
 from cropcopula.models.quadrature import Distribution
 
@@ -42,14 +42,13 @@ class VineDependence:
         for tree, copulas in enumerate(self.vine.pair_copulas):
             for edge, copula in enumerate(copulas):
                 *given, second = (names[int(at) - 1] for at in matrix[: tree + 1, edge])
-                family = {"indep": "independence", "student": "t"}.get(name := copula.family.name)
                 parameters = [*copula.parameters.ravel(), np.nan, np.nan]
                 yield {
                     "tree": tree + 1,
                     "series_1": names[int(matrix[size - 1 - edge, edge]) - 1],
                     "series_2": second,
                     "given": ", ".join(given) or None,
-                    "family": family or name,
+                    "family": unrotated_name(copula),
                     "rotation": copula.rotation,
                     "parameter": parameters[0],
                     "df": parameters[1],

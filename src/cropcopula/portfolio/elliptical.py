@@ -33,8 +33,8 @@ class Elliptical:
 
 
 def t_cdf(df: float, x: Floats) -> Floats:
-    """For a whole df, by its finite series. That is exact but for rounding, and
-    SciPy's general way would be most of the cost of a t book."""
+    """For a whole df, by its finite series. That is exact but for rounding, and SciPy's general way
+    would be most of the cost of a t book."""
     if df != int(df) or df > max(CANDIDATE_DF):
         return stdtr(df, x)
     is_odd = int(df) % 2

@@ -14,7 +14,7 @@ from cropcopula.copulas.fit import fit_batch, refit
 from cropcopula.copulas.vines import select_link
 from cropcopula.portfolio.correlation import pairwise_tau
 
-# Frank is left out: like the Gaussian it has no tail dependence, and it is far slower to draw.
+# Frank is left out: like the Gaussian it has no tail dependence.
 FAMILIES = [
     getattr(pv.BicopFamily, f) for f in ("indep", "gaussian", "student", "clayton", "gumbel")
 ]

@@ -19,8 +19,8 @@ QUOTED += ["load", "subsidy", "farmer_premium"]
 def quoted_rates(premiums: pd.DataFrame) -> pd.DataFrame:
     """The recommended rate, else the selected model's. A region with neither has the reason."""
     keys = premiums.groupby(KEYS, sort=False, dropna=False).ngroup().to_numpy()
-    columns = {name: premiums[name].to_numpy() for name in ("model", "inference")}
-    model, priced = columns["model"], premiums["pure_rate"].notna().to_numpy()
+    model, inference = premiums["model"].to_numpy(), premiums["inference"].to_numpy()
+    priced = premiums["pure_rate"].notna().to_numpy()
 
     def first(rows: Booleans) -> Integers:
         """For each key, the position of the first of these rows; -1 if it has none."""
@@ -36,7 +36,7 @@ def quoted_rates(premiums: pd.DataFrame) -> pd.DataFrame:
     selected = first(priced & premiums["selected"].eq(True).to_numpy() & (model != RECOMMENDED))
     quoted = np.where(recommended >= 0, recommended, selected)
     basis = [RECOMMENDED if r >= 0 else "selected model" for r in recommended]
-    names = [model_name(model[at], columns["inference"][at]) for at in selected]
+    names = [model_name(model[at], inference[at]) for at in selected]
     reasons = pd.Series(cells("status", first(~priced))).fillna("no model was selected")
     return pd.DataFrame(
         {

@@ -1,6 +1,7 @@
 """Letters whose outlines are kept. Matplotlib shapes and loads each one afresh at every use."""
 
 import re
+from abc import ABC, abstractmethod
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -54,7 +55,30 @@ def width(text: str, weight: Weight) -> float:
     return sum(letter(each, weight).advance for each in text)
 
 
-class MeasuresPlainText(RendererBase):
+class SetsPlainText(RendererBase, ABC):
+    """Measures and draws plain text from the kept letters, and leaves any other to Matplotlib."""
+
+    @abstractmethod
+    def draw_plain_text(
+        self, gc: Any, x: float, y: float, s: str, prop: FontProperties, angle: float
+    ) -> None: ...
+
+    def draw_text(
+        self,
+        gc: Any,
+        x: float,
+        y: float,
+        s: str,
+        prop: FontProperties,
+        angle: float,
+        *more: Any,
+        **named: Any,
+    ) -> None:
+        if is_plain(s):
+            self.draw_plain_text(gc, x, y, s, prop, angle)
+        else:
+            super().draw_text(gc, x, y, s, prop, angle, *more, **named)
+
     def get_text_width_height_descent(
         self, s: str, prop: FontProperties, ismath: Any
     ) -> tuple[float, float, float]:

@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from cropcopula.presentation.figures.letters import MeasuresPlainText, Weight, is_plain, letter
+from cropcopula.presentation.figures.letters import SetsPlainText, Weight, letter
 
 POINTS_PER_INCH = 72
 EM = 1000
@@ -86,21 +86,10 @@ class _File(PdfFile):
         return stream
 
 
-class _Renderer(MeasuresPlainText, RendererPdf):
-    def draw_text(
-        self,
-        gc: Any,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        *more: Any,
-        **named: Any,
+class _Renderer(SetsPlainText, RendererPdf):
+    def draw_plain_text(
+        self, gc: Any, x: float, y: float, s: str, prop: FontProperties, angle: float
     ) -> None:
-        if not is_plain(s):
-            super().draw_text(gc, x, y, s, prop, angle, *more, **named)
-            return
         self.check_gc(gc, gc.get_rgb())
         cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
         steps = [f"BT {cos:.5f} {sin:.5f} {-sin:.5f} {cos:.5f} {x:.3f} {y:.3f} Tm"]

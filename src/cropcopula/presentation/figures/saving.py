@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from cropcopula.presentation.figures.letters import MeasuresPlainText, is_plain, outline
+from cropcopula.presentation.figures.letters import SetsPlainText, outline
 from cropcopula.presentation.figures.pdf import write_pdf
 
 
@@ -31,21 +31,11 @@ def save(figure: Figure, stem: Path) -> list[int]:
     return list(picture.size)
 
 
-class _Raster(MeasuresPlainText, RendererAgg):
-    def draw_text(
-        self,
-        gc: Any,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        *more: Any,
-        **named: Any,
+class _Raster(SetsPlainText, RendererAgg):
+    def draw_plain_text(
+        self, gc: Any, x: float, y: float, s: str, prop: FontProperties, angle: float
     ) -> None:
-        if not is_plain(s):
-            super().draw_text(gc, x, y, s, prop, angle, *more, **named)
-        elif s.strip():
+        if s.strip():
             size = self.points_to_pixels(prop.get_size_in_points())
             place = Affine2D().scale(size).rotate_deg(angle).translate(x, self.height - y)
             gc.set_linewidth(0)
