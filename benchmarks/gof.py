@@ -27,6 +27,8 @@ from cropcopula.gof.stage import assess_copulas
 from cropcopula.margins.stage import fit_study_margins
 
 REPLICATES = 1000
+TURNS = 5
+"""Against the release, where our side is too short to time once."""
 LOOP_PAIRS = 5
 LOOP_POINTS = 10_000
 """For each pair and family, over its replicates; a tenth as many for t."""
@@ -155,14 +157,12 @@ def loop_cost(work: Work, family: str) -> float:
     return seconds / LOOP_PAIRS * REPLICATES / replicates
 
 
-def compare(label: str, work: Work, peer: str, theirs: float, target: int) -> float:
-    ours = fresh(work)[0]
+def compare(label: str, work: Work, peer: str, theirs: float, ours: float, target: int) -> None:
     print(
         f"{label}, {work.pairs} pairs: {peer} {1000 * theirs:.0f}, cvm {1000 * ours:.1f}: "
         f"{theirs / ours:.1f} times as fast (target: at least {target})",
         flush=True,
     )
-    return ours
 
 
 def main() -> None:
@@ -173,14 +173,16 @@ def main() -> None:
     fresh(replace(WEAK_CLAYTON, pairs=1))
     for label, (work, target) in AGAINST_THE_LOOP.items():
         loop = sum(loop_cost(work, family) for family in work.families)
-        cvm = compare(label, work, "pyvinecopulib loop", loop, target)
+        cvm = fresh(work)[0]
+        compare(label, work, "pyvinecopulib loop", loop, cvm, target)
         for test, most in (("kendall", 3), ("kernel", 10)) if work == Work() else ():
             cost = fresh(replace(work, test=test))[0]
             print(f"  {test} {1000 * cost:.1f}: {cost / cvm:.2f} of cvm (target: at most {most})")
     with release_checkout() as release:
         fresh(Work(pairs=1, margin="normal"), release)
         for label, (work, target) in AGAINST_THE_RELEASE.items():
-            compare(label, work, "release", fresh(work, release)[0], target)
+            turns = [(fresh(work, release)[0], fresh(work)[0]) for _ in range(TURNS)]
+            compare(label, work, "release", *np.median(turns, axis=0), target)
     (few, few_mb), (many, many_mb) = (fresh(Work(n, ("clayton",))) for n in (200, 2000))
     print(
         f"ten times the pairs, Clayton: {10 * many / few:.1f} times the time (target: at most 11); "

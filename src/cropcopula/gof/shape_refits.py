@@ -46,41 +46,46 @@ def _maximise(
     points, heights = np.clip(start, lower, upper), np.empty(len(start))
     n = data.shape[1]
     padded = np.pad(data, [(0, 0), (0, -n % _AT_ONCE)])
-    _climb(is_skew_normal, points, padded, n, lower, upper, heights, np.empty((9, 3)))
+    room, tails = np.empty((9, 3)), np.empty((3, padded.shape[1]))
+    _climb(is_skew_normal, points, padded, n, lower, upper, heights, room, tails)
     return points, heights
 
 
 @inlined
-def _normal(distance: float) -> tuple[float, float, float]:
-    """The log-density, the density, and the tail's probability over the density."""
-    log_density, inverse = (
-        -0.5 * distance**2 - LOG_ROOT_TWO_PI,
-        1 / ((distance + _PIVOT) * (1 + distance)),
-    )
-    t = (distance - _PIVOT) * (1 + distance) * inverse
-    mills = polynomial(_MILLS, t) * (distance + _PIVOT) * inverse
-    return log_density, exp(max(log_density, -300.0)), mills
+def _log_density(z: float) -> float:
+    return -0.5 * z * z - LOG_ROOT_TWO_PI
 
 
 @inlined
-def _skew_normal_terms(z: float, shape: float, stretch: float) -> tuple[float, ...]:
+def _normal(distance: float) -> tuple[float, float]:
+    """The density, and the tail's probability over the density."""
+    inverse = 1 / ((distance + _PIVOT) * (1 + distance))
+    t = (distance - _PIVOT) * (1 + distance) * inverse
+    mills = polynomial(_MILLS, t) * (distance + _PIVOT) * inverse
+    return exp(max(_log_density(distance), -300.0)), mills
+
+
+@inlined
+def _skew_normal_terms(
+    z: float, shape: float, stretch: float, density: float, mills: float
+) -> tuple[float, ...]:
     w, w_s = shape * z, stretch * z
-    log_density, density, mills = _normal(abs(w))
     share = mills if w < 0 else 1 - mills * density
     ratio = (1.0 if w < 0 else density) / share
     bend = -ratio * (w + ratio)
-    value = log(2 * share) + (log_density if w < 0 else 0.0) - 0.5 * z * z - LOG_ROOT_TWO_PI
+    value = log(2 * share) + (_log_density(w) if w < 0 else 0.0) + _log_density(z)
     in_shape = ratio * w_s, stretch * (ratio + bend * w), bend * w_s**2 + ratio * w
     return value, shape * ratio - z, shape**2 * bend - 1, *in_shape
 
 
 @inlined
-def _olln_terms(z: float, shape: float, log_shape: float) -> tuple[float, ...]:
+def _olln_terms(
+    z: float, shape: float, log_shape: float, density: float, mills: float, normal_odds: float
+) -> tuple[float, ...]:
     sign, distance = (1.0 if z > 0 else -1.0), abs(z)
-    log_density, density, mills = _normal(distance)
     body = 1 - mills * density
     outer, inner = 1 / mills, density / body
-    odds, odds_z = shape * (log(body * outer) - log_density), shape * (inner + outer)
+    odds, odds_z = shape * normal_odds, shape * (inner + outer)
     growth = outer - inner - distance
     growth_z = outer * (outer - distance) + inner * (inner + distance) - 1
     against = exp(max(-odds, -300.0))
@@ -94,18 +99,32 @@ def _olln_terms(z: float, shape: float, log_shape: float) -> tuple[float, ...]:
 
 @compiled
 def _loglik(
-    is_skew_normal: bool, point: Floats, values: Floats, n: int, gradient: Floats, hessian: Floats
+    is_skew_normal: bool,
+    point: Floats,
+    values: Floats,
+    n: int,
+    gradient: Floats,
+    hessian: Floats,
+    tails: Floats,
 ) -> float:
     """Of the first n values."""
     location, precision, shape = point[0], exp(-point[1]), point[2]
     grown, shrunk = exp(shape), exp(-shape)
+    sinh, cosh = (grown - shrunk) / 2, (grown + shrunk) / 2
+    # In one loop each point is a long chain of steps, and the processor waits on it.
+    for at in range(len(values)):
+        z = (values[at] - location) * precision
+        tails[0, at], tails[1, at] = _normal(abs(sinh * z if is_skew_normal else z))
+    for at in range(0 if is_skew_normal else len(values)):
+        z = (values[at] - location) * precision
+        tails[2, at] = log(1 / tails[1, at] - tails[0, at]) - _log_density(z)
     total = slope = moment = bend = bend_z = bend_zz = s = zs = zs_z = ss = 0.0
     for at in range(len(values)):
         z = (values[at] - location) * precision
         if is_skew_normal:
-            g = _skew_normal_terms(z, (grown - shrunk) / 2, (grown + shrunk) / 2)
+            g = _skew_normal_terms(z, sinh, cosh, tails[0, at], tails[1, at])
         else:
-            g = _olln_terms(z, grown, shape)
+            g = _olln_terms(z, grown, shape, tails[0, at], tails[1, at], tails[2, at])
         if at >= n:
             g = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
         total, slope, moment = total + g[0], slope + g[1], moment + g[1] * z
@@ -129,6 +148,7 @@ def _climb(
     upper: Floats,
     heights: Floats,
     room: Floats,
+    tails: Floats,
 ) -> None:
     trial, gradient, step, hessian, axes = room[0], room[1], room[2], room[3:6], room[6:]
     for row in range(len(points)):
@@ -139,7 +159,7 @@ def _climb(
         for _ in range(MOST_STEPS + 1):
             for k in range(3):
                 trial[k] = min(max(point[k] + fraction * step[k], low[k]), high[k])
-            reached = _loglik(is_skew_normal, trial, values, n, gradient, hessian)
+            reached = _loglik(is_skew_normal, trial, values, n, gradient, hessian, tails)
             if reached > height:
                 for k in range(3):
                     point[k] = trial[k]

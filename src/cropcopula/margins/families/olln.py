@@ -87,7 +87,7 @@ def _starts(ordered: Floats) -> list[Start]:
 
 
 def _likeliest_gaps(ordered: Floats) -> Floats:
-    """Middles of the gaps between values that best suit the trough of a two-humped fit.
+    """Middles of the gaps between standardised values that best suit a two-humped fit's trough.
 
     At a small shape every gap holds a local maximum. They are ranked by the likelihood of the
     limit at shape 0, whose log-odds are c × d × |d| at a distance d from the centre.
@@ -97,12 +97,13 @@ def _likeliest_gaps(ordered: Floats) -> Floats:
     prominence = np.diff(ordered, axis=1) * (shares * (1 - shares)) ** 2
     screened = np.argsort(-prominence, axis=1, kind="stable")[:, :MOST_GAPS_SCREENED]
     centres = np.take_along_axis(ordered[:, 1:] + ordered[:, :-1], screened, axis=1) / 2
-    logliks = np.empty(centres.shape)
-    for gap, centre in enumerate(centres.T):
-        c = (1.4 / (1 + centre[:, None] ** 2)).astype(np.float32)
-        # Single precision is enough for a ranking, and several times as fast.
-        odds = c * (ordered - centre[:, None]).astype(np.float32) ** 2
-        spread = np.square(np.square(1 + np.exp(-odds)))
-        logliks[:, gap] = (0.5 * np.log(c * odds / spread) - odds).sum(axis=1)
-    best = np.argsort(-logliks, axis=1, kind="stable")[:, :GAPS_CLIMBED]
+    # Single precision is enough for a ranking, and several times as fast.
+    middles = centres.T.astype(np.float32, order="C")
+    c = 1.4 / (1 + middles**2)
+    # Twice the log-likelihood, less the sum of the odds, which this c makes 1.4 n at every centre.
+    heights = n * np.log(c)
+    for values in ordered.T.astype(np.float32, order="C"):
+        odds = c * np.square(values - middles)
+        heights += np.log(odds / np.square(np.square(1 + np.exp(-odds))))
+    best = np.argsort(-heights.T, axis=1, kind="stable")[:, :GAPS_CLIMBED]
     return np.take_along_axis(centres, best, axis=1)

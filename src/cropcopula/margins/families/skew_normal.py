@@ -34,8 +34,11 @@ class SkewNormal(MarginFamily):
         found = climb(_terms, _starts(standard), standard, newton)
         normal = np.column_stack([mean, sd, np.zeros(len(values))])
         interior = in_units(found, mean, sd, np.sinh(found[:, 2]))
-        candidates = [normal, _half_normal(values, 1), _half_normal(values, -1), interior]
-        return most_likely(self.logpdf, candidates, values)
+        limits = np.array([normal, _half_normal(values, 1), _half_normal(values, -1)])
+        # Their likelihoods differ by the scale alone, and a half-normal's density is doubled.
+        likeliest = (limits[:, :, 1].T / [1, 2, 2]).argmin(axis=1)
+        limit = limits[likeliest, np.arange(len(values))]
+        return most_likely(self.logpdf, [limit, interior], values)
 
     def logpdf(self, parameters: Floats, x: Floats) -> Floats:
         location, scale, shape = columns(parameters)
