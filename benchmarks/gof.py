@@ -182,7 +182,8 @@ def main() -> None:
         fresh(Work(pairs=1, margin="normal"), release)
         for label, (work, target) in AGAINST_THE_RELEASE.items():
             turns = [(fresh(work, release)[0], fresh(work)[0]) for _ in range(TURNS)]
-            compare(label, work, "release", *np.median(turns, axis=0), target)
+            theirs, ours = np.median(turns, axis=0)
+            compare(label, work, "release", theirs, ours, target)
     (few, few_mb), (many, many_mb) = (fresh(Work(n, ("clayton",))) for n in (200, 2000))
     print(
         f"ten times the pairs, Clayton: {10 * many / few:.1f} times the time (target: at most 11); "
