@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from math import factorial
-from pathlib import Path
 from typing import Any, TypeVar, cast
 from zlib import crc32
 
@@ -10,6 +9,8 @@ import numpy as np
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from cropcopula.locations import LIBRARY
 
 Function = TypeVar("Function", bound=Callable)
 
@@ -23,7 +24,9 @@ _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _EXP_SERIES = tuple(1 / factorial(power) for power in range(13))
 _ATANH_SERIES = tuple(2 / power for power in range(1, 20, 2))
-_SOURCES = crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+# Compiled refits have the margins' steps and tolerances built in.
+_SOURCE_FILES = [file for name in ("gof", "margins") for file in (LIBRARY / name).rglob("*.py")]
+_SOURCES = crc32(b"".join(file.read_bytes() for file in sorted(_SOURCE_FILES)))
 
 
 def compiled(function: Function) -> Function:
