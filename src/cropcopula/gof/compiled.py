@@ -31,9 +31,12 @@ _SOURCES = crc32(b"".join(file.read_bytes() for file in sorted(_SOURCE_FILES)))
 
 def compiled(function: Function) -> Function:
     """Machine code, kept on disk between runs wherever Numba finds a folder that it may write."""
-    options: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc"}}
-    # A call between compiled functions would pack every array anew, at each step of a climb.
-    options["forceinline"] = True
+    options: dict[str, Any] = {
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc"},
+        # A call between compiled functions would pack every array anew, at each step of a climb.
+        "forceinline": True,
+    }
     # Numba keeps its cache by this name, and would miss an edit to a helper in another file.
     function.__qualname__ += f"_{_SOURCES:x}"
     try:

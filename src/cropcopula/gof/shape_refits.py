@@ -4,6 +4,7 @@ The starts, the steps and the tolerances are those of `margins`, whose jobs do w
 holds the two to the same maxima.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.special import erfcx
 
 from cropcopula.arrays import Floats
 from cropcopula.gof.compiled import compiled, exp, inlined, log, polynomial
-from cropcopula.margins.families.normal import LOG_ROOT_TWO_PI
+from cropcopula.margins.families.normal import normal_logpdf
 from cropcopula.margins.families.olln import OddLogLogisticNormal
 from cropcopula.margins.families.skew_normal import SkewNormal
 from cropcopula.margins.family import MarginFamily
@@ -51,9 +52,7 @@ def _maximise(
     return points, heights
 
 
-@inlined
-def _log_density(z: float) -> float:
-    return -0.5 * z * z - LOG_ROOT_TWO_PI
+_log_density: Callable = inlined(normal_logpdf)
 
 
 @inlined
@@ -115,9 +114,10 @@ def _loglik(
     for at in range(len(values)):
         z = (values[at] - location) * precision
         tails[0, at], tails[1, at] = _normal(abs(sinh * z if is_skew_normal else z))
-    for at in range(0 if is_skew_normal else len(values)):
-        z = (values[at] - location) * precision
-        tails[2, at] = log(1 / tails[1, at] - tails[0, at]) - _log_density(z)
+    if not is_skew_normal:
+        for at in range(len(values)):
+            z = (values[at] - location) * precision
+            tails[2, at] = log(1 / tails[1, at] - tails[0, at]) - _log_density(z)
     total = slope = moment = bend = bend_z = bend_zz = s = zs = zs_z = ss = 0.0
     for at in range(len(values)):
         z = (values[at] - location) * precision

@@ -65,7 +65,7 @@ def climb(
         stacked(lambda s: [s.location if s.fixed_location else np.inf, np.inf, *s.highest]),
     )
     points[:, 1] = np.exp(points[:, 1])
-    return _highest(points.reshape(len(starts), samples, -1), logliks.reshape(-1, samples))
+    return best_by(points.reshape(len(starts), samples, -1), logliks.reshape(-1, samples))
 
 
 def in_units(found: Floats, mean: Floats, sd: Floats, *shapes: Floats) -> Floats:
@@ -78,11 +78,11 @@ def most_likely(
 ) -> Floats:
     """For each sample, the candidate row of parameters with the highest likelihood."""
     rows = np.array(candidates)
-    return _highest(rows, logpdf(rows, values).sum(axis=2))
+    return best_by(rows, logpdf(rows, values).sum(axis=2))
 
 
-def _highest(candidates: Floats, logliks: Floats) -> Floats:
-    best = np.where(np.isnan(logliks), -np.inf, logliks).argmax(axis=0)
+def best_by(candidates: Floats, scores: Floats) -> Floats:
+    best = np.where(np.isnan(scores), -np.inf, scores).argmax(axis=0)
     return candidates[best, np.arange(len(best))]
 
 

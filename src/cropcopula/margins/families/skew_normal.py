@@ -13,6 +13,7 @@ from cropcopula.margins.location_scale import (
     Newton,
     Start,
     Terms,
+    best_by,
     climb,
     in_units,
     most_likely,
@@ -36,8 +37,7 @@ class SkewNormal(MarginFamily):
         interior = in_units(found, mean, sd, np.sinh(found[:, 2]))
         limits = np.array([normal, _half_normal(values, 1), _half_normal(values, -1)])
         # Their likelihoods differ by the scale alone, and a half-normal's density is doubled.
-        likeliest = (limits[:, :, 1].T / [1, 2, 2]).argmin(axis=1)
-        limit = limits[likeliest, np.arange(len(values))]
+        limit = best_by(limits, -limits[:, :, 1] / [[1], [2], [2]])
         return most_likely(self.logpdf, [limit, interior], values)
 
     def logpdf(self, parameters: Floats, x: Floats) -> Floats:
