@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
-from cropcopula.core.config.base import Settings
+from cropcopula.core.config.base import Settings, as_list
 from cropcopula.core.config.basis_risk import BasisRisk
 from cropcopula.core.config.books import Book
 from cropcopula.core.config.farms import farm_problems
@@ -28,6 +28,9 @@ class Config(Settings):
     """Where relative file names start. `--config data_dir=...` overrides it."""
     offline: bool = False
     """Forbids every download. A study whose downloads are absent is skipped with a notice."""
+    plugins: Annotated[list[str], BeforeValidator(as_list)] = []
+    """Python files with your own margins, copulas, indices or contracts, named from the folder of
+    the run. They are code, and only `check` and `run` load them."""
     studies: dict[str, Study] = Field(min_length=1)
     """The studies, by name. Each gets the folder `results/NAME`."""
     books: dict[str, Book] = {}
