@@ -29,6 +29,10 @@ def test_a_positive_rate_never_reads_as_zero():
         (number("rating_year", "", "year"), [2014.0], ["2014"]),
         (number("coverage", "", FRACTION), [0.7, 0.725], ["70%", "72.5%"]),
         (number("premium", "", "money"), [993303.4, 194514.2], ["993,303", "194,514"]),
+        (number("owed", "", "the row's currency"), [2345.67, 8000.0], ["2,346", "8,000"]),
+        (number("load", "", "that of the liability"), [5.1234, 0.5], ["5.12", "0.50"]),
+        (number("pure_premium", "", "R$"), [1600.25, 1700.5], ["1,600", "1,700"]),
+        (number("per_unit", "", "money per unit of the index"), [1.2346], ["1.235"]),
     ],
 )
 def test_column_formats(column, values, texts):

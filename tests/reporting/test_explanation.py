@@ -76,7 +76,11 @@ def test_a_region_without_a_rate_says_why(rows):
 @pytest.mark.parametrize("region", NAMES)
 def test_every_kind_of_contract_is_explained_without_a_null_or_a_mismatch(rows, region):
     accounts = explanations(rows, region)
-    assert [account.contract for account in accounts] == list(CONTRACTS)
+    assert [(account.contract, account.coverage) for account in accounts] == [
+        (name, coverage)
+        for name, terms in CONTRACTS.items()
+        for coverage in (["80%", "95%"] if "coverage" in terms else [""])
+    ]
     for account in accounts:
         words = text_of(account, full=True)
         assert not {"nan", "nan%", "None", "inf"} & set(words.replace(",", " ").split())

@@ -47,8 +47,8 @@ def rate_findings(results: StudyResults) -> Iterator[str]:
     if "premiums" not in results:
         yield "This study prices no contract."
         return
-    for contract, rates in at_top_coverage(headline_rates(results)).groupby("contract", sort=False):
-        priced = rates.dropna(subset="pure_rate")
+    for contract, rows in at_top_coverage(headline_rates(results)).groupby("contract", sort=False):
+        priced = rows.dropna(subset="pure_rate")
         if priced.empty:
             yield f"The contract “{contract}” could not be priced in any region."
             continue
@@ -60,7 +60,11 @@ def rate_findings(results: StudyResults) -> Iterator[str]:
             f"{percent(row.pure_rate)} in {results.label(row.region)}"
             for row in ordered.iloc[[0, -1]].itertuples()
         )
-        span = f"is {low}" if len(priced) == 1 else f"runs from {low} to {high}"
+        span = f"runs from {low} to {high}"
+        if len(priced) == 1:
+            span = f"is {low}"
+        elif len(rates := set(map(percent, priced["pure_rate"]))) == 1:
+            span = f"is {rates.pop()} in all {counted(len(priced), 'region')}"
         alone = priced["selected_rate"].dropna()
         if is_recommended and len(alone):
             ends = " to ".join(dict.fromkeys(map(percent, alone.agg(["min", "max"]))))

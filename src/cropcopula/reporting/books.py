@@ -60,7 +60,7 @@ class BookResults:
         """An amount in `unit`; blank for a null."""
         if math.isnan(value):
             return ""
-        decimals = 0 if self.liability / self.multiple >= 1e5 else 1 if self.liability > 1e4 else 3
+        decimals = 0 if self.liability / self.multiple >= 1e5 else 2 if self.liability > 100 else 4
         return f"{round(value / self.multiple, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
     @cached_property

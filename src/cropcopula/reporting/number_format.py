@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -15,10 +16,22 @@ from cropcopula.core.words import level, p_value, percent
 DECIMALS = ((0.1, 4), (10, 3), (1e3, 2), (1e5, 1), (math.inf, 0))
 # A value this small beside the largest of its column is printed as zero.
 NOISE = 1e-8
+# From this size up, an amount of money is whole.
+WHOLE_MONEY = 1000
+_MONEY_UNIT = re.compile(r"money(?! per)|currency|that of (the liability|the claims|`sum_insured`)")
 
 
 def is_share(column: Column) -> bool:
     return column.unit == FRACTION or column.unit.startswith("share of")
+
+
+def is_money(column: Column) -> bool:
+    return bool(_MONEY_UNIT.search(column.unit)) or column.name.endswith("premium")
+
+
+def money_decimals(size: float) -> int:
+    """None or two, as money is written. An amount of at most 1 may be a share, and gets four."""
+    return 0 if size >= WHOLE_MONEY or not size else 2 if size > 1 else 4
 
 
 def column_format(column: Column, values: Floats) -> Callable[[float], str]:
@@ -36,7 +49,8 @@ def column_format(column: Column, values: Floats) -> Callable[[float], str]:
         return lambda value: _fixed(value, 0)
     noise = NOISE * max(sizes.max(), 1 if column.unit == "unitless" else 0)
     typical = np.median(sizes[sizes > noise]) if sizes.max() > noise else 1
-    decimals = next(count for size, count in DECIMALS if typical < size)
+    usual = next(count for size, count in DECIMALS if typical < size)
+    decimals = money_decimals(typical) if is_money(column) else usual
     return lambda value: _fixed(0 if abs(value) <= noise else value, decimals)
 
 
@@ -73,6 +87,10 @@ def amount(value: float) -> str:
     if math.isnan(value):
         return ""
     return _fixed(value, 0) if abs(value) >= 1000 else f"{value + 0.0:.4g}".replace("-", "−")
+
+
+def money(value: float) -> str:
+    return "" if math.isnan(value) else _fixed(value, money_decimals(abs(value)))
 
 
 def percents(shares: ArrayLike) -> list[str]:

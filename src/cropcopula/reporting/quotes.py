@@ -8,7 +8,7 @@ from cropcopula.core.status import OK
 from cropcopula.core.words import counted, percent
 from cropcopula.pricing.policies.tables import MONEY
 from cropcopula.reporting.blockers import blocked_by
-from cropcopula.reporting.number_format import amount
+from cropcopula.reporting.number_format import money
 from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.sheet import Sheet
 
@@ -33,8 +33,8 @@ def quote_totals(results: StudyResults) -> Sheet:
     priced = quotes.dropna(subset="pure_premium")
     groups = priced.groupby("contract", sort=False)
     # A total over some of the rows would be set against a liability over all of them.
-    money = [*SUMMED, "charged_premium"]
-    totals = groups[money].sum().where(groups[money].count().eq(groups.size(), axis=0))
+    amounts = [*SUMMED, "charged_premium"]
+    totals = groups[amounts].sum().where(groups[amounts].count().eq(groups.size(), axis=0))
     rates = totals[["pure_premium", "commercial_premium", "charged_premium"]]
     rates = rates.div(totals["liability"], axis=0).rename(
         columns=lambda c: c.replace("premium", "rate")
@@ -66,8 +66,8 @@ def quote_findings(results: StudyResults) -> Iterator[str]:
             f" The list was charged {percent(row.charged_rate)}." if row.charged_rate > 0 else ""
         )
         yield (
-            f"Under “{row.contract}”, a liability of {currency}{amount(row.liability)} costs "
-            f"{currency}{amount(row.commercial_premium)} with the loads, or "
+            f"Under “{row.contract}”, a liability of {currency}{money(row.liability)} costs "
+            f"{currency}{money(row.commercial_premium)} with the loads, or "
             f"{percent(row.commercial_rate)}.{charged}"
         )
     titles = blocked_by(results.blockers)

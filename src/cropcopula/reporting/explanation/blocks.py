@@ -113,3 +113,5 @@ class Explanation:
     subtitle: str
     notices: list[str]
     sections: list[Passage]
+    coverage: str = ""
+    """As it is shown, such as `80%`; empty for a contract without levels."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from cropcopula.analysis.cautions.tables import BLOCKER, SEVERITIES
-from cropcopula.core.words import cover_name, listing
+from cropcopula.core.words import cover_name, level, listing
 from cropcopula.reporting.explanation.blocks import Alert, Block, Explanation, Passage
 from cropcopula.reporting.explanation.models import model_blocks
 from cropcopula.reporting.explanation.record import data_blocks, trend_blocks
@@ -20,8 +20,12 @@ OF_COPULAS = ("copulas.parquet", "selection.parquet", "gof.parquet")
 
 
 def explanations(rows: RegionRows, region: str) -> list[Explanation]:
-    """One for each contract, at its highest coverage level; one of the fits if there is none."""
-    return [explanation(rows, region, contract) for contract in rows.contracts or [NULL]]
+    """One for each contract and coverage level; one of the fits if there is no contract."""
+    return [
+        explanation(rows, region, name, coverage)
+        for name, contract in rows.contracts.items()
+        for coverage in sorted(contract.coverages, key=lambda at: at or 0)
+    ] or [explanation(rows, region, NULL)]
 
 
 def explanation(
@@ -61,6 +65,7 @@ def explanation(
         " · ".join(about),
         [SIMULATED_NOTICE] * results.simulated,
         [Passage(*part) for part in parts if part[2]],
+        level(coverage) if coverage else "",
     )
 
 

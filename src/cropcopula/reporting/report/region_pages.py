@@ -11,6 +11,7 @@ from cropcopula.reporting.report.packing import packed
 CHUNK = 32
 LIGHT = "To keep this file light,"
 IN_FULL = "`cropcopula explain FOLDER STUDY REGION --full` prints"
+WORKINGS = ("years", "data", "trend", "models")
 
 
 @dataclass
@@ -35,7 +36,7 @@ def region_pages(rows: RegionRows, regions: list[str], budget: float) -> RegionP
         # Those still to come are taken to be of the mean size so far.
         is_brief = is_brief or (pages.size + len(chunk)) * count / (done + 1) > budget
         if is_brief:
-            chunk = packed([list(map(_brief, each)) for each in whole], 6)
+            chunk = packed(list(map(_shortened, whole)), 6)
             pages.notice = (
                 f"{LIGHT} its region pages leave out the year-by-year record. {IN_FULL} it."
             )
@@ -45,6 +46,25 @@ def region_pages(rows: RegionRows, regions: list[str], budget: float) -> RegionP
             break
         pages.chunks.append(chunk)
     return pages
+
+
+def _shortened(accounts: list[Explanation]) -> list[Explanation]:
+    """One region's. Only a contract's highest coverage level keeps its workings."""
+    top = {account.contract: account.coverage for account in accounts}
+    return [
+        _brief(each) if each.coverage == top[each.contract] else _rate_alone(each)
+        for each in accounts
+    ]
+
+
+def _rate_alone(explanation: Explanation) -> Explanation:
+    sections = [
+        replace(section, blocks=[block for block in section.blocks if not isinstance(block, Plot)])
+        for section in explanation.sections
+        if section.key not in WORKINGS
+    ]
+    notice = f"{LIGHT} only the highest coverage level has its workings. {IN_FULL} them."
+    return replace(explanation, sections=sections, notices=[*explanation.notices, notice])
 
 
 def _brief(explanation: Explanation) -> Explanation:

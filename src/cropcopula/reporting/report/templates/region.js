@@ -47,7 +47,7 @@ function sectionElement({ key, title, blocks }) {
 
 function regionPage(study, region, sheets, contract) {
   const { name, atlas } = study;
-  const sheet = sheets.find((each) => each.contract === contract) ?? sheets[0];
+  const sheet = sheets.findLast((each) => each.contract === contract) ?? sheets[0];
   const back = html("a", { href: `#${encodeURIComponent(name)}` }, `← ${atlas.title}`);
   const command = html("code", {}, `cropcopula explain FOLDER ${name} ${JSON.stringify(atlas.ids[region])}`);
   if (!sheet) {
@@ -68,7 +68,7 @@ function regionPage(study, region, sheets, contract) {
     html("p", { class: "scope" }, sheet.subtitle),
     sheet.notices.map((notice) => html("p", { class: "banner" }, withCode(notice))),
     sheets.length > 1 && html("div", { class: "choices" }, html("nav", { "aria-label": "Contract" }, html("span", {}, "Contract"),
-      sheets.map((each) => html("a", {
+      [...new Map(sheets.map((each) => [each.contract, each])).values()].map((each) => html("a", {
         href: study.link(region, each.contract), "aria-current": String(each === sheet), class: isBlocked(each) ? "is-blocked" : null,
       }, each.contract)))),
     html("div", { class: isBlocked(sheet) ? "is-blocked" : null }, sheet.sections.map(sectionElement)),
