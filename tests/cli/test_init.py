@@ -2,7 +2,7 @@
 
 import pytest
 
-from cropcopula.core.locations import bundled_studies
+from cropcopula.core.locations import real_data_studies
 from cropcopula.workflow.config_file import read_config
 
 
@@ -22,11 +22,11 @@ def test_nothing_is_written_if_anything_is_in_the_way(command, tmp_path, mine):
     assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
 
 
-@pytest.mark.parametrize("study", bundled_studies())
+@pytest.mark.parametrize("study", real_data_studies())
 def test_a_real_study_reads_from_the_new_folder_and_says_what_it_needs(command, tmp_path, study):
     screen = command("init", tmp_path, "--study", study)
     config = read_config(tmp_path / "config.yaml")
-    assert config == read_config(bundled_studies()[study]) | {"data_dir": "data"}
+    assert config == read_config(real_data_studies()[study]) | {"data_dir": "data"}
     assert list((tmp_path / "data").iterdir()) == []
     for settings in config["studies"].values():
         assert all(f"  {series['file']}\n" in screen for series in settings["series"].values())

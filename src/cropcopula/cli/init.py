@@ -12,7 +12,7 @@ from cropcopula.core.config.named_files import study_tables
 from cropcopula.core.config.run import parse_config
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
-from cropcopula.core.locations import PROJECT, bundled_studies
+from cropcopula.core.locations import PROJECT, real_data_studies
 from cropcopula.core.words import command_line, counted, listing
 from cropcopula.reporting.escaping import one_line
 from cropcopula.workflow.config_file import read_config
@@ -38,7 +38,7 @@ def init(folder: Path, study: str | None, own_files: list[Path] | None = None) -
         _print_needed_files(folder)
     else:
         print(f"Wrote {folder / CONFIG}, and simulated data in {folder / 'data/example'}.")
-        print(f"For real data, `--study` takes one of: {', '.join(bundled_studies())}.")
+        print(f"For real data, `--study` takes one of: {', '.join(real_data_studies())}.")
     quoted = command_line(folder)
     print(f"Next:\n  cropcopula check {quoted}\n  cropcopula run {quoted}")
     return Exit.OK
@@ -50,7 +50,7 @@ def _example_files() -> dict[Path, bytes]:
 
 
 def _study_files(study: str) -> dict[Path, bytes]:
-    config = bundled_studies()[study].read_bytes()
+    config = real_data_studies()[study].read_bytes()
     return {CONFIG: re.sub(rb"(?m)^data_dir:.*", b"data_dir: data", config)}
 
 

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cropcopula.core.errors import InputError
-from cropcopula.core.locations import bundled_studies
+from cropcopula.core.locations import real_data_studies
 from cropcopula.workflow.failures import Exit, disk_problem
 
 EXIT_CODES = """exit codes:
@@ -75,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     start.add_argument(
         "--study",
-        choices=list(bundled_studies()),
+        choices=list(real_data_studies()),
         metavar="NAME",
         help="the config of a study on real data instead: %(choices)s",
     )

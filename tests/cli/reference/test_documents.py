@@ -8,11 +8,11 @@ import pytest
 from cropcopula.cli.reference.__main__ import generated_documents
 from cropcopula.cli.reference.config_page import config_reference
 from cropcopula.cli.reference.schema import config_schema
-from cropcopula.core.locations import PROJECT, bundled_studies
+from cropcopula.core.locations import PROJECT, real_data_studies
 from cropcopula.workflow.config_file import read_config
 from tests.support.tiny_study import rain_study
 
-CONFIGS = {"default": PROJECT / "config.yaml"} | bundled_studies()
+CONFIGS = {"default": PROJECT / "config.yaml"} | real_data_studies()
 
 
 @pytest.fixture(scope="module")

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from cropcopula.core.config.base import Settings, as_list
 from cropcopula.core.config.basis_risk import BasisRisk
 from cropcopula.core.config.books import Book
+from cropcopula.core.config.bundle import Bundle
 from cropcopula.core.config.farms import farm_problems
 from cropcopula.core.config.input_checks import input_problems
 from cropcopula.core.config.predictors import predictor_problems
@@ -35,6 +36,8 @@ class Config(Settings):
     """The studies, by name. Each gets the folder `results/NAME`."""
     books: dict[str, Book] = {}
     """Books of the studies' policies, by name. Each gets the folder `results/NAME` too."""
+    bundle: Bundle = Bundle()
+    """What `cropcopula bundle` says of the input files, and which it leaves out."""
 
 
 def parse_config(given: Mapping[str, Any]) -> Config:
