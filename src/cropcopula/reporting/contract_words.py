@@ -29,7 +29,8 @@ def what_is_insured(contract: ContractTerms, coverage: float | None, results: St
     def quantity(series: str, value: float) -> str:
         return f"{amount(value)} {results.units.get(series, '')}".strip()
 
-    words = describe(contract).words(coverage, quantity)
+    description = describe(contract, results.series_titles)
+    words = " ".join([description.words(coverage, quantity), *description.provisos()])
     if contract.sum_insured:
         words += f" The sum insured is {amount(contract.sum_insured)}."
     return words

@@ -10,6 +10,7 @@ from cropcopula.analysis.cautions.stage import caution_study
 from cropcopula.analysis.cautions.tables import BLOCKER
 from cropcopula.core.artifacts.parquet import read_definition, read_provenance
 from cropcopula.core.artifacts.stored_tables import StoredTables
+from cropcopula.core.config.base import titles_of
 from cropcopula.core.config.study import Study
 from cropcopula.core.config.subset import defaults_as_unwritten
 from cropcopula.core.words import level
@@ -106,6 +107,14 @@ class StudyResults:
     def units(self) -> dict[str, str]:
         rows = self["inventory"].dropna(subset="unit")
         return dict(zip(rows["series"], rows["unit"], strict=True))
+
+    @cached_property
+    def series_titles(self) -> dict[str, str]:
+        return titles_of(self.study.series)
+
+    @cached_property
+    def contract_titles(self) -> dict[str, str]:
+        return titles_of(self.study.contracts)
 
     def with_unit(self, series: str) -> str:
         return f"{series} ({self.units.get(series, 'unit not stated')})"

@@ -1,7 +1,7 @@
 """The base of every group of settings: strict about keys, and helpful about near misses."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -50,6 +50,22 @@ class Settings(BaseModel):
                 for e in failure.errors()
             ]
             raise ValidationError.from_exception_data(cls.__name__, explained) from None
+
+
+class Titled(Settings):
+    """A series, contract or part, which readers know by a title and the tables by its name."""
+
+    title: str | None = None
+    """What term sheets and statements call it. The default is its name, with spaces for `_`."""
+
+
+def titles_of(named: Mapping[str, Titled]) -> dict[str, str]:
+    """By name. Of those that share a title, as YAML's `<<` makes them, only the first has it."""
+    titles: dict[str, str] = {}
+    for name, each in named.items():
+        own = " ".join((each.title or "").split())
+        titles[name] = own if own and own not in titles.values() else name.replace("_", " ")
+    return titles
 
 
 def _explain(error: ErrorDetails, keys: list[str]) -> str:

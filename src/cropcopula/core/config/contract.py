@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from cropcopula.core.config.base import Settings, Share
+from cropcopula.core.config.base import Settings, Share, Titled
 from cropcopula.core.config.inputs import DataFile
 from cropcopula.core.config.study_series import StudySeries
 from cropcopula.core.errors import suggestion
@@ -76,7 +76,7 @@ def _one_or_by_level(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return TypeAdapter(form).validate_python(given)
 
 
-class ContractTerms(Settings):
+class ContractTerms(Titled):
     """Keys that every contract takes."""
 
     type: str

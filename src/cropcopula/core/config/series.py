@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from cropcopula.core.config.base import Several
+from cropcopula.core.config.base import Several, Titled
 from cropcopula.core.config.series_input import SeriesInput
 from cropcopula.core.errors import InputError, suggestion
 from cropcopula.core.registry import MARGINS, SCIPY_PREFIX, scipy_distribution
@@ -34,7 +34,7 @@ def _auto_alone(margins: list[str]) -> list[str]:
     return margins
 
 
-class Series(SeriesInput):
+class Series(Titled, SeriesInput):
     """A yield, price or weather series, for one region or many."""
 
     trend: Literal[TrendName, "auto"] = "none"

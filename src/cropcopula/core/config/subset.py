@@ -4,7 +4,7 @@ A rule reruns when its part changes. Reading a key outside the part raises Attri
 stage cannot come to depend on a setting that would not trigger it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from cropcopula.core.config.base import Settings
@@ -24,7 +24,10 @@ USING_SOME_TERMS = ("state_terms", "portfolio", "uncertainty")
 
 
 def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
-    """Plain values of `keys`, such as `years`, `select.margin` or `series.trend` (of all)."""
+    """Plain values of `keys`, such as `years`, `select.margin` or `series.trend` (of all).
+
+    The titles of series, contracts and parts are null unless `title` is among the keys.
+    """
     include: dict[str, Any] = {}
     keys = list(keys)
     for key in [*keys, *NAMING_KEYS, "farms"] if "contracts" in keys else keys:
@@ -39,7 +42,20 @@ def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
             include.setdefault(group, {"__all__": set()})["__all__"].add(name)
         else:
             include.setdefault(group, set()).add(name)
-    return study.model_dump(mode="json", include=include)
+    picked = study.model_dump(mode="json", include=include)
+    if "title" not in keys:
+        for settings in _with_titles(picked):
+            settings["title"] = None
+    return picked
+
+
+def _with_titles(study: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Among a study's plain values, the series, contracts and parts that have the key `title`."""
+    for settings in (*study.get("series", {}).values(), *study.get("contracts", {}).values()):
+        parts = settings.get("parts")
+        for each in (settings, *(parts.values() if isinstance(parts, dict) else ())):
+            if isinstance(each, dict) and "title" in each:
+                yield each
 
 
 def for_contracts_of(study: Study, stage: str) -> Study:
@@ -67,7 +83,10 @@ def for_contracts_of(study: Study, stage: str) -> Study:
 
 def as_written(study: Study) -> dict[str, Any]:
     """Plain values of the keys that the config has. Writing out a default confirms it."""
-    return study.model_dump(mode="json", exclude_unset=True, exclude={"title", "figures"})
+    written = study.model_dump(mode="json", exclude_unset=True, exclude={"title", "figures"})
+    for settings in _with_titles(written):
+        del settings["title"]
+    return written
 
 
 def defaults_as_unwritten(study: Study) -> Study:

@@ -13,9 +13,9 @@ from cropcopula.core.words import level
 from cropcopula.pricing.contracts.description import Formulas, WorkbookCells, times
 from cropcopula.pricing.contracts.guarantee import (
     GuaranteeContract,
-    ShortfallDescription,
     line_terms,
 )
+from cropcopula.pricing.contracts.guarantee_description import ShortfallDescription
 from cropcopula.pricing.contracts.revenue import RevenueDescription, RevenueTerms
 from cropcopula.pricing.contracts.schedule import (
     Schedule,
@@ -111,6 +111,9 @@ class AreaDescription(ShortfallDescription[Any]):
 
 
 class AreaYieldDescription(AreaDescription, YieldDescription):
+    def trigger(self, coverage: float, expected: float) -> float:
+        return float(self.contract.rounded(coverage * expected, 1))
+
     def terms_formulas(self, cells: WorkbookCells, line: int) -> Formulas:
         formulas = super().terms_formulas(cells, line)
         return formulas | {"trigger": self.rounded(formulas["trigger"], 1)}

@@ -5,8 +5,8 @@ its pictures are sampled from the payout, and it leaves the workbook with plain 
 that can say more names a subclass as its `described_by`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -70,6 +70,8 @@ class Description(Generic[Described]):
 
     contract: Described
     """With its series named."""
+    titles: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """What a reader calls each series."""
 
     is_sampled = True
     """Whether `curves` needs the `schedule_samples` table."""
@@ -81,8 +83,18 @@ class Description(Generic[Described]):
     def words(self, coverage: float | None, quantity: Quantity) -> str:
         """When it pays and how much, as far as that is the same in every region."""
         at_level = f", at {level(coverage)} coverage" if coverage else ""
-        series = listing(self.contract.variables)
-        return f"A `{self.contract.type}` contract on {series}{at_level}."
+        return f"A `{self.contract.type}` contract on {self.insured_words()}{at_level}."
+
+    def title_of(self, series: str) -> str:
+        return self.titles.get(series, series)
+
+    def insured_words(self) -> str:
+        """What it pays on."""
+        return listing(map(self.title_of, self.contract.variables))
+
+    def provisos(self) -> Iterator[str]:
+        """Sentences that qualify its `words`, and its terms in any region."""
+        return iter(())
 
     def expectation_words(self) -> str:
         """How the expected outcome is found; empty if that is not known."""
@@ -112,7 +124,7 @@ class Description(Generic[Described]):
         for series in self.contract.variables:
             own = samples["series"] == series
             others = [name for name in self.contract.variables if name != series]
-            condition = f"at the mean of {listing(others)}" if others else ""
+            condition = f"at the mean of {listing(map(self.title_of, others))}" if others else ""
             outcomes, payouts = samples["index"][own], samples["payout"][own]
             curves.append(Curve(series, outcomes, payouts, condition=condition))
         return curves
@@ -142,9 +154,16 @@ class FarmDescription(Description[Any]):
             object.__setattr__(self, name, getattr(self.own, name))
 
     def words(self, coverage: float | None, quantity: Quantity) -> str:
-        return (
-            f"{self.own.words(coverage, quantity)} A farm's yield is its region's with a risk of "
-            "its own, and each past year's payout is the mean over farms."
+        return self.own.words(coverage, quantity)
+
+    def insured_words(self) -> str:
+        return self.own.insured_words()
+
+    def provisos(self) -> Iterator[str]:
+        yield from self.own.provisos()
+        yield (
+            "A farm's yield is its region's with a risk of its own, and each past year's payout "
+            "is the mean over farms."
         )
 
     def expectation_words(self) -> str:
@@ -175,14 +194,14 @@ def _on_condition(curve: Curve, condition: str) -> Curve:
     return replace(curve, condition=" ".join([condition, curve.condition]).strip())
 
 
-def describe(contract: ContractTerms) -> Description[Any]:
+def describe(contract: ContractTerms, titles: Mapping[str, str] | None = None) -> Description[Any]:
     """The description that the contract's own class names, or else the one that fits any payout.
 
     A description is never inherited: a subclass may have changed the payout, and its parent's
     words and formulas would then be false.
     """
-    own = vars(type(contract)).get("described_by", Description)(contract)
-    return FarmDescription(contract, own) if contract.insures_farms else own
+    own = vars(type(contract)).get("described_by", Description)(contract, titles=titles or {})
+    return FarmDescription(contract, own, titles=own.titles) if contract.insures_farms else own
 
 
 def times(formula: str, factor: float) -> str:

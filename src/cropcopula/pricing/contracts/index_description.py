@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from cropcopula.core.config.base import titles_of
 from cropcopula.core.words import level, listing
 from cropcopula.pricing.contracts.description import (
     INPUT,
@@ -27,7 +28,8 @@ class IndexDescription(Description[Any]):
 
     def words(self, coverage: float | None, quantity: Quantity) -> str:
         contract = self.contract
-        when = {name: self._when(terms, quantity) for name, terms in contract.index_terms.items()}
+        titles = titles_of(contract.index_terms)
+        when = {titles[n]: self._when(terms, quantity) for n, terms in contract.index_terms.items()}
         if len(when) == 1:
             words = f"Pays when {next(iter(when.values()))}."
         elif len(when) <= MOST_PARTS_IN_WORDS:
@@ -46,7 +48,8 @@ class IndexDescription(Description[Any]):
                 return f"its {level(value)} quantile"
             return quantity(terms.series or "", value)
 
-        beyond = f"{terms.series} is {'below' if terms.peril == 'deficit' else 'above'}"
+        side = "below" if terms.peril == "deficit" else "above"
+        beyond = f"{self.title_of(terms.series or '')} is {side}"
         if self.contract.target_rate:
             return f"{beyond} its trigger"
         if terms.steps:

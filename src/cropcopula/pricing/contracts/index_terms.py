@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from cropcopula.core.config.base import Settings
+from cropcopula.core.config.base import Settings, Titled
 from cropcopula.core.ties import is_count
 from cropcopula.pricing.contracts.schedule import Part, SeriesOutlook, UnpriceableError
 
@@ -21,7 +21,7 @@ class Step(Settings):
     """Share of the sum insured, or of a part's limit. Only the largest step reached is paid."""
 
 
-class IndexTerms(Settings):
+class IndexTerms(Titled):
     """Keys of a payout on one index."""
 
     series: str | None = None

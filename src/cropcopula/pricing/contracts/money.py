@@ -31,8 +31,8 @@ def money_of(
     A unit is read as two halves, so a currency or an area that is not known, as in KSh/kg or
     kg/rai, needs no conversion and keeps its name.
     """
-    harvest, area = _halves(yield_unit)
-    prices = [_halves(unit) for unit in price_units]
+    harvest, area = unit_halves(yield_unit)
+    prices = [unit_halves(unit) for unit in price_units]
     area_unit = _area_name(area)
     if not prices or not all(all(halves) for halves in prices):
         return Money(area_unit=area_unit)
@@ -63,19 +63,19 @@ def money_of(
 
 def counted_in(price_unit: str | None) -> str | None:
     """`kg` of `R$/60 kg`: what a yield that has no unit is taken to be in, beside such a price."""
-    multiple = re.fullmatch(r"\d[\d.,]*\s*([a-z]+)", _halves(price_unit)[1], re.IGNORECASE)
+    multiple = re.fullmatch(r"\d[\d.,]*\s*([a-z]+)", unit_halves(price_unit)[1], re.IGNORECASE)
     return multiple[1] if multiple else None
 
 
 def kilograms_priced(price_unit: str | None) -> float:
     """The weight of one unit of a yield that has none, beside this price; NaN if unknown."""
     dimension, size = _measure(
-        counted_in(price_unit) or _halves(price_unit)[1], None, USUAL_BUSHEL_LB
+        counted_in(price_unit) or unit_halves(price_unit)[1], None, USUAL_BUSHEL_LB
     )
     return size / _measure("kg", None, None)[1] if dimension == "mass" else math.nan
 
 
-def _halves(unit: str | None) -> tuple[str, str]:
+def unit_halves(unit: str | None) -> tuple[str, str]:
     """`kg` and `ha` of `kg/ha`. The second is empty where the unit is not one thing per another."""
     first, *others = PER.split(TO_MINUS_ONE.sub(r"/\1", (unit or "").strip()))
     return first, others[0] if len(others) == 1 else ""

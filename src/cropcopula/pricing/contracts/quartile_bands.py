@@ -28,9 +28,10 @@ class QuartileDescription(Description[Any]):
     is_sampled = False
 
     def words(self, coverage: float | None, quantity: Quantity) -> str:
+        index, against = map(self.title_of, self.contract.variables)
         return (
             f"No payout is defined: this is a published formula on the quartiles of "
-            f"{self.contract.series}, weighted by its copula with {self.contract.against}."
+            f"{index}, weighted by its copula with {against}."
         )
 
     def caveat(self) -> str:

@@ -1,7 +1,7 @@
 """Cover against a low revenue."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any, Literal, Self
@@ -25,9 +25,9 @@ from cropcopula.pricing.contracts.description import (
 )
 from cropcopula.pricing.contracts.guarantee import (
     GuaranteeContract,
-    ShortfallDescription,
     line_terms,
 )
+from cropcopula.pricing.contracts.guarantee_description import ShortfallDescription
 from cropcopula.pricing.contracts.roles import price_leaning, yield_among
 from cropcopula.pricing.contracts.schedule import (
     Schedule,
@@ -201,23 +201,25 @@ class RevenueDescription(ShortfallDescription[Any]):
     outcome_name = "revenue"
 
     def insured_words(self) -> str:
-        harvest, *prices = self.contract.variables
+        harvest, *prices = map(self.title_of, self.contract.variables)
         return f"revenue ({' × '.join([harvest, *(prices or ['the harvest price'])])})"
 
     def words(self, coverage: float | None, quantity: Quantity) -> str:
         words = super().words(coverage, quantity)
         if self.contract.harvest_price:
             words += " The guarantee rises with the harvest price."
+        return words
+
+    def provisos(self) -> Iterator[str]:
         if self.contract.price_cap:
-            words += f" The price counts up to {self.contract.price_cap:g} times the expected."
+            yield f"The price counts up to {self.contract.price_cap:g} times the expected."
         if not self.contract.price:
-            words += (
-                " There is no history of prices, so a past year's payout is the mean over the "
+            yield (
+                "There is no history of prices, so a past year's payout is the mean over the "
                 "prices that go with its yield."
             )
         elif self.contract.market_prices and self.contract.volatility:
-            words += " Past prices are stretched to the stated volatility."
-        return words
+            yield "Past prices are stretched to the stated volatility."
 
     def outcome(self, schedule: Schedule, values: Floats) -> dict[str, Floats]:
         harvest, *prices = values
@@ -275,8 +277,8 @@ class RevenueDescription(ShortfallDescription[Any]):
 class RevenueCoverDescription(RevenueDescription):
     """Of a revenue cover, whose coverage may apply to the yield and again to the price."""
 
-    def trigger(self, coverage: float, expected: float) -> float:
-        return float(coverage**self.contract.coverage_power * expected)
+    def guaranteed_share(self, coverage: float) -> float:
+        return float(coverage**self.contract.coverage_power)
 
     def terms_formulas(self, cells: WorkbookCells, line: int) -> Formulas:
         formulas = super().terms_formulas(cells, line)

@@ -11,9 +11,9 @@ from cropcopula.core.config.study_series import StudySeries
 from cropcopula.pricing.contracts.description import Formulas, WorkbookCells
 from cropcopula.pricing.contracts.guarantee import (
     GuaranteeContract,
-    ShortfallDescription,
     line_terms,
 )
+from cropcopula.pricing.contracts.guarantee_description import ShortfallDescription
 from cropcopula.pricing.contracts.roles import yield_among
 from cropcopula.pricing.contracts.schedule import (
     Schedule,
