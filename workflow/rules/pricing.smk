@@ -1,6 +1,6 @@
 # Premium rates.
 
-from cropcopula.pricing.models.settings_keys import PRICING_KEYS, SEASON_KEYS
+from cropcopula.pricing.models.settings_keys import PRICING_KEYS, SALE_KEYS
 
 
 rule state_terms:
@@ -46,7 +46,8 @@ rule price_contracts:
         unpack(
             plan.optional("copulas", "stated_terms", "solved_triggers", "farm_risk", "intervals")
         ),
-        **artifacts("trends", "detrended", "margins", "neighbours"),
+        unpack(plan.optional("farm_credibility", "farm_yields")),
+        **artifacts("inventory", "trends", "detrended", "margins", "neighbours"),
     output:
         **artifacts("premiums", "bands", "recommendation", "vines", "terms", "payouts"),
         **artifacts("schedule_samples", "forecasts", "predictors", "forecast_history"),
@@ -57,7 +58,7 @@ rule price_contracts:
         mem_mb=2000,
         runtime=120,
     params:
-        settings=plan.settings(*PRICING_KEYS, *SEASON_KEYS),
+        settings=plan.settings(*PRICING_KEYS, *SALE_KEYS),
         code=code_digest("price_contracts"),
     script:
         "../../scripts/price_contracts.py"

@@ -14,8 +14,6 @@ class StatedTerms:
     """By year, as the file of `volatility` has them."""
     units: Mapping[str, str | None] = field(default_factory=dict)
     """By series. None where it is not known."""
-    normals: Mapping[tuple[str, str | None], float] = field(default_factory=dict)
-    """By series and region, where a series is a percentage of normal."""
     bushel_lb: float | None = None
     converts_units: bool = True
     """False for results of the first release."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cropcopula.core.artifacts.definition import SERIES_UNIT, Column
+from cropcopula.core.artifacts.definition import JSON, SERIES_UNIT, Column
 from cropcopula.core.status import OK
 from cropcopula.reporting.blockers import BLOCKED_BY
 from cropcopula.reporting.number_format import column_format, parameters_in_words
@@ -98,8 +98,8 @@ def print_sheet(sheet: Sheet, results: StudyResults, most: int | None = None) ->
 def _redundant_columns(sheet: Sheet) -> set[str]:
     names = {column.name for column in sheet.columns}
     redundant = {end for ends in sheet.intervals.values() for end in ends}
-    # A list of numbers in each cell is for programs to read.
-    redundant |= {column.name for column in sheet.columns if column.kind == "numbers"}
+    # A list of numbers in each cell, like JSON, is for programs to read.
+    redundant |= {c.name for c in sheet.columns if c.kind == "numbers" or c.unit == JSON}
     if "region" in names and not sheet.shows_ids:
         redundant.add("name")
     if {"region_x", "region_y"} <= names and sheet.rows["region_x"].equals(sheet.rows["region_y"]):

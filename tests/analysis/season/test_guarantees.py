@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from cropcopula.pricing.rating.quoted import quoted_rates
-from tests.support.seasons import run_season
+from tests.support.in_process import run_settings
 
 YEARS = np.arange(1990, 2020)
 STATED = {"coverage": [0.8, 0.9], "expected_yield": 3000, "market_price": 2}
@@ -43,7 +43,7 @@ def run(folder, season, contracts=CONTRACTS, **keys):
     study = {"series": {"yield": {"file": "y.csv"}}, "contracts": contracts, "rating_year": 2020}
     study |= {"farms": {"spread": 0.2}} if "farm" in contracts else {}
     study |= {"season": {"year": 2020} | season} | keys
-    return run_season(study, folder)
+    return run_settings(study, folder)
 
 
 def at_90(table):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cropcopula.core.errors import InputError
-from tests.support.seasons import run_season
+from tests.support.in_process import run_settings
 from tests.support.shared import shared
 
 RAIN = {"file": "rain.csv", "regions_across": True, "unit": "mm", "aggregate": "sum"}
@@ -41,7 +41,7 @@ def run(folder, rain, names, season, **keys):
         "recommended": None,
         "season": None if season is None else {"year": 2016} | season,
     } | keys
-    return run_season(study, folder)
+    return run_settings(study, folder)
 
 
 def rows(tables, name="settlement"):
@@ -174,8 +174,8 @@ def test_a_composite_that_spans_the_end_closes_the_season():
         "contracts": {"c": {"type": "index", "trigger": -0.8, "exit": -2.3}},
     }
     folder = shared("data/marsabit")
-    recorded = run_season(study, folder)["observations"].set_index("time")["value"]
-    settled = run_season(study | {"season": {"year": 2011, "as_of": "2011-10-10"}}, folder)
+    recorded = run_settings(study, folder)["observations"].set_index("time")["value"]
+    settled = run_settings(study | {"season": {"year": 2011, "as_of": "2011-10-10"}}, folder)
     assert settled["settlement"].loc[0, "index"] == pytest.approx(recorded["2011"])
 
 
@@ -195,7 +195,7 @@ def test_karare_in_2017(tmp_path):
     }
 
     def settled(as_of):
-        tables = run_season(study | {"season": {"year": 2017, "as_of": as_of}}, tmp_path)
+        tables = run_settings(study | {"season": {"year": 2017, "as_of": as_of}}, tmp_path)
         return tables["settlement"].set_index("part")
 
     april = settled("2017-04-20")

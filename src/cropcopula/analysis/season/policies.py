@@ -19,8 +19,9 @@ from cropcopula.pricing.contracts.schedule import Schedule, UnpriceableError
 from cropcopula.pricing.policies.own_terms import (
     RecordedFarms,
     farm_keys,
+    farm_terms,
     in_units_of,
-    with_farm_records,
+    with_farm_terms,
 )
 from cropcopula.pricing.policies.quotes import FURTHEST_YIELD
 
@@ -50,7 +51,7 @@ def settle_policies(
     rows: list[Row] = found.to_dict("records")
     for name, listed in policies[policies["status"] == OK].groupby("contract", sort=False):
         contract = study.contracts[str(name)].within(study)
-        listed = with_farm_records(in_units_of(contract, listed), contract, farms)
+        listed = with_farm_terms(in_units_of(contract, listed), farm_terms(contract, farms))
         listed["farm_yield"] = farm_keys(listed).map(harvests) if contract.insures_farms else np.nan
         keeps_trigger = name in (study.policies.region_trigger or ())
         # Policies with the same terms differ only in size.

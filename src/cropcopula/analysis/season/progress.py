@@ -143,7 +143,7 @@ class SeriesSeason:
                 path,
                 None if path is None else step,
                 len(filled),
-                self.built.normal_of(region),
+                self.built.normal_of(region).mean,
             )
         return found
 

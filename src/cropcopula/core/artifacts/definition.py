@@ -10,6 +10,7 @@ Kind = Literal["text", "number", "integer", "flag", "numbers"]
 
 SERIES_UNIT = "the series' unit"
 FRACTION = "fraction"
+JSON = "JSON"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Column:
 
 def text(name: str, meaning: str) -> Column:
     return Column(name, "text", meaning)
+
+
+def json_text(name: str, meaning: str) -> Column:
+    return Column(name, "text", meaning, JSON)
 
 
 def number(name: str, meaning: str, unit: str = "unitless") -> Column:

@@ -34,11 +34,6 @@ def with_stated_terms(study: Study, stated: "pd.DataFrame") -> Study:
         contracts[name] = terms.with_stated(
             expected_yields={r.region: r.value for r in rows if r.term == "expected_yield"},
             volatilities={int(r.time): r.value for r in rows if r.term == "volatility"},
-            normals={
-                (r.series, r.region if isinstance(r.region, str) else None): r.value
-                for r in rows
-                if r.term == "normal"
-            },
             units={r.series: r.unit for r in rows if r.term == "unit"},
         )
     return study.model_copy(update={"contracts": contracts})

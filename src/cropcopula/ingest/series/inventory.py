@@ -58,7 +58,9 @@ def inventory_of(
         region=list(regions),
         name=list(regions.values()),
         unit=built.unit,
-        normal=[built.normal_of(region) for region in regions],
+        normal=[built.normal_of(region).mean for region in regions],
+        normal_spread=[built.normal_of(region).spread for region in regions],
+        takes=[(built.takes or {}).get(region) for region in regions],
         grid_coverage=[coverage.get(region, np.nan) for region in regions],
         status=[status(region, n) for region, n in zip(regions, table["n"], strict=True)],
     )

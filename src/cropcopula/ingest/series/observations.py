@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields, replace
 
-import numpy as np
 import pandas as pd
 
 from cropcopula.core.config.series_input import SeriesInput
@@ -15,7 +14,15 @@ from cropcopula.ingest.series.forming import form_seasons
 from cropcopula.ingest.series.indices import DECIMALS
 from cropcopula.ingest.series.outages import likely_outages, outage_remarks, without_outages
 from cropcopula.ingest.series.reference import in_likely_unit
-from cropcopula.ingest.series.seasons import KEY, Formed, Remark, Season, among, quotient
+from cropcopula.ingest.series.seasons import (
+    KEY,
+    Formed,
+    NormalSeason,
+    Remark,
+    Season,
+    among,
+    quotient,
+)
 from cropcopula.ingest.series.series_files import SeriesFiles
 
 RATIO = "ratio"
@@ -44,8 +51,8 @@ class BuiltSeries(Formed):
             return shares
         return {region: shares[own] for region, own in self.takes.items() if own in shares}
 
-    def normal_of(self, region: str) -> float:
-        return self.normals.get((self.takes or {}).get(region, region), np.nan)
+    def normal_of(self, region: str) -> NormalSeason:
+        return self.normals.get((self.takes or {}).get(region, region), NormalSeason())
 
     def lent(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of `table` once for each region that takes them."""
@@ -176,7 +183,9 @@ def _percent_of_normal(formed: Formed, basis: pd.DataFrame, monthly: bool, key: 
     normals = by_month(basis).groupby(KEY, as_index=False)["value"].mean()
     values = formed.values.assign(value=100 * quotient(by_month(formed.values), normals, KEY))
     if not monthly:
-        formed = replace(formed, normals=normals.set_index("region")["value"].to_dict())
+        formed = replace(
+            formed, normals={r.region: NormalSeason(r.value) for r in normals.itertuples()}
+        )
     return _with_quotients(formed, values, PERCENT_OF_NORMAL, "with no normal to divide by")
 
 
@@ -187,9 +196,11 @@ def _z_scores(formed: Formed, basis: pd.DataFrame, monthly: bool, key: str) -> F
     own, basis = (
         t.assign(period=t["period"] % (12 if monthly else 1)) for t in (formed.values, basis)
     )
-    usual = own[KEY].merge(
-        basis.groupby(KEY)["value"].agg(["mean", "std"]).reset_index(), how="left"
-    )
+    normals = basis.groupby(KEY)["value"].agg(["mean", "std"]).reset_index()
+    if not monthly:
+        by_region = {row.region: NormalSeason(row.mean, row.std) for row in normals.itertuples()}
+        formed = replace(formed, normals=by_region)
+    usual = own[KEY].merge(normals, how="left")
     spread = usual["std"].where(usual["std"].round(DECIMALS) > 0).to_numpy()
     values = formed.values.assign(value=(own["value"] - usual["mean"].to_numpy()) / spread)
     return _with_quotients(formed, values, Z_SCORE, "with no spread in the years of `z_score`")

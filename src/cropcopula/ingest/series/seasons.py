@@ -68,6 +68,14 @@ class Remark(NamedTuple):
     """The file that it is about."""
 
 
+class NormalSeason(NamedTuple):
+    """What a region's seasons are set against."""
+
+    mean: float = np.nan
+    spread: float = np.nan
+    """Their standard deviation, for a z-score. A percentage of normal has none."""
+
+
 @dataclass(frozen=True)
 class Formed:
     """The seasons of one reading."""
@@ -92,8 +100,8 @@ class Formed:
     remarks: tuple[Remark, ...] = ()
     days: tuple[pd.DataFrame, np.ndarray, np.ndarray] | None = None
     """Where an index was formed from days: its seasons, and a row of dates and values for each."""
-    normals: dict[str, float] = field(default_factory=dict)
-    """By region, the mean season of which a yearly series is a percentage."""
+    normals: dict[str, NormalSeason] = field(default_factory=dict)
+    """By region, for a yearly series that is a percentage of normal or a z-score."""
 
 
 def period_texts(periods: pd.Series, monthly: bool) -> pd.Series:

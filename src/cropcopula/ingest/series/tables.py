@@ -16,6 +16,7 @@ from cropcopula.core.artifacts.definition import (
 )
 
 NAME = text("name", "Name of the region; its id where the file gives none")
+RAW_UNIT = "the unit of the raw index"
 
 OBSERVATIONS = Table(
     "observations",
@@ -81,7 +82,9 @@ INVENTORY = Table(
         text("first", "First time with a value"),
         text("last", "Last time with a value"),
         integer("gaps", "Times between the first and the last that have no value"),
-        number("normal", "The mean season, with `percent_of_normal`", "the unit of the raw index"),
+        number("normal", "The mean season, with `percent_of_normal` or `z_score`", RAW_UNIT),
+        number("normal_spread", "The seasons' standard deviation, with `z_score`", RAW_UNIT),
+        text("takes", "With a `lookup`, the id in the file whose series it takes"),
         number(
             "grid_coverage",
             "Share of the region's area in which the grid has values; null for a table",

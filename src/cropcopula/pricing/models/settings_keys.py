@@ -1,5 +1,7 @@
 """The settings that a rule must declare in order to price."""
 
+from cropcopula.core.config.series_input import SeriesInput
+
 PRICING_KEYS = (
     "contracts",
     "min_observations",
@@ -12,8 +14,8 @@ PRICING_KEYS = (
 )
 """For rates from stored fits."""
 
-SEASON_KEYS = tuple(f"series.{key}" for key in ("months", "dates", "onset", "lag", "points"))
-"""For the date by which a predictor is known."""
+SALE_KEYS = (*(f"series.{key}" for key in SeriesInput.model_fields), "policies.region_trigger")
+"""For what `terms` holds of a sale, and for the date by which a predictor is known."""
 
 REFIT_KEYS = (
     *PRICING_KEYS,

@@ -1,8 +1,8 @@
 """What a policy brings of its own: its area and yield in the list's units, and its farm."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, Self
 
-import numpy as np
 import pandas as pd
 
 from cropcopula.core.config.contract import ContractTerms
@@ -20,6 +20,13 @@ class RecordedFarms(NamedTuple):
 
     credibility: pd.DataFrame
     yields: pd.DataFrame
+
+    @classmethod
+    def read(cls, has: Callable[[str], bool], read: Callable[[str], pd.DataFrame]) -> Self | None:
+        """From whatever can read a study's tables by name; None for a study without records."""
+        if not (has("farm_credibility") and has("farm_yields")):
+            return None
+        return cls(read("farm_credibility"), read("farm_yields"))
 
 
 def in_units_of(contract: ContractTerms, policies: pd.DataFrame) -> pd.DataFrame:
@@ -40,31 +47,35 @@ def in_units_of(contract: ContractTerms, policies: pd.DataFrame) -> pd.DataFrame
     return rows.assign(expected_yield=rows["expected_yield"] * factors)
 
 
-def with_farm_records(
-    policies: pd.DataFrame, contract: ContractTerms, farms: RecordedFarms | None
-) -> pd.DataFrame:
-    """With the level and spread of each farm that has a record, and its approved yield if the
-    contract expects that and the policy states none."""
-    rows = policies.assign(farm_level=np.nan, farm_spread=np.nan, is_approved=False)
+def farm_terms(contract: ContractTerms, farms: RecordedFarms | None) -> pd.DataFrame:
+    """By `farm_keys`, the `level` and `spread` of each farm that has a record, and its `approved`
+    yield if the contract expects that."""
+    columns = ["level", "spread", "approved"]
     if farms is None or not contract.insures_farms:
-        return rows
-    keys = farm_keys(rows)
+        return pd.DataFrame(columns=columns, dtype=float)
     known = farms.credibility.set_index(farm_keys(farms.credibility))
-    known = known[~known.index.duplicated(keep=False) & (known["level"] > 0)]
-    rows = rows.assign(farm_level=keys.map(known["level"]), farm_spread=keys.map(known["spread"]))
+    known = known.loc[~known.index.duplicated(keep=False) & (known["level"] > 0), columns[:2]]
     expects_approved = (
         contract.expectation_rule == "approved" and not contract.states_expected_yield
     )
     if not (expects_approved and takes_stated_terms(contract)):
-        return rows
+        return known.reindex(columns=columns)
     recorded = farms.yields[farms.yields["status"] == OK].sort_values("time")
     recent = recorded.groupby(farm_keys(recorded)).tail(contract.seasons_averaged(of_price=False))
     means = recent.groupby(farm_keys(recent))["value"].agg(["mean", "size"])
     fewest = min(FEWEST_APPROVED_YEARS, contract.seasons_averaged(of_price=False))
-    approved = keys.map(means.loc[(means["size"] >= fewest) & (means["mean"] > 0), "mean"])
-    return rows.assign(
-        is_approved=rows["expected_yield"].isna() & approved.notna(),
-        expected_yield=rows["expected_yield"].fillna(approved),
+    approved = means.loc[(means["size"] >= fewest) & (means["mean"] > 0), "mean"]
+    return known.join(approved.rename("approved"), how="outer")
+
+
+def with_farm_terms(policies: pd.DataFrame, farms: pd.DataFrame) -> pd.DataFrame:
+    """With what `farm_terms` has of each policy's farm. A yield that a policy states prevails."""
+    own = farms.reindex(farm_keys(policies)).set_axis(policies.index).astype(float)
+    return policies.assign(
+        farm_level=own["level"],
+        farm_spread=own["spread"],
+        is_approved=policies["expected_yield"].isna() & own["approved"].notna(),
+        expected_yield=policies["expected_yield"].fillna(own["approved"]),
     )
 
 

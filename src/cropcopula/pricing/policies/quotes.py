@@ -17,7 +17,12 @@ from cropcopula.ingest.formats.policy_list import NO_POLICY
 from cropcopula.pricing.contracts.guarantee import takes_stated_terms
 from cropcopula.pricing.models.candidates import Candidate
 from cropcopula.pricing.models.region_model import RegionModel, RegionModels
-from cropcopula.pricing.policies.own_terms import RecordedFarms, in_units_of, with_farm_records
+from cropcopula.pricing.policies.own_terms import (
+    RecordedFarms,
+    farm_terms,
+    in_units_of,
+    with_farm_terms,
+)
 from cropcopula.pricing.policies.rates import PolicyRates
 from cropcopula.pricing.policies.tables import FOR_LIABILITY, QUOTES
 from cropcopula.pricing.rating.rates import Priced, price
@@ -68,7 +73,7 @@ def quote_policies(
     quoted = [policies[policies["status"] != OK]]
     for name, rows in policies[policies["status"] == OK].groupby("contract", sort=False):
         rated = contracts[str(name)]
-        rows = with_farm_records(in_units_of(rated.terms, rows), rated.terms, farms)
+        rows = with_farm_terms(in_units_of(rated.terms, rows), farm_terms(rated.terms, farms))
         found = _by_region(rows.assign(keeps_trigger=name in region_trigger), rated, seed)
         quoted.append(_with_premiums(pd.concat(found), rated.terms))
     quotes = pd.concat([rows for rows in quoted if len(rows)]).sort_index()

@@ -22,8 +22,6 @@ def quote_study(
     for name in policies.loc[policies["status"] == OK, "contract"].unique():
         terms = study.contracts[name].within(study)
         rated[name] = ModelledContract(study, terms, fits.models(study, terms, seed, neighbours))
-    farms = None
-    if has("farm_credibility"):
-        farms = RecordedFarms(read("farm_credibility"), read("farm_yields"))
+    farms = RecordedFarms.read(has, read)
     assert study.policies
     return quote_policies(policies, rated, seed, study.policies.region_trigger or (), farms)

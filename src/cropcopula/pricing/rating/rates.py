@@ -134,16 +134,20 @@ def bands_of(contract: ContractTerms, model: RegionModel, candidate: Candidate) 
 
 
 def own_schedule(contract: PayoutContract, model: RegionModel, candidate: Candidate) -> Schedule:
-    """The terms at the candidate's own means. A baseline's are over the times that all have."""
+    """The terms at the candidate's own means."""
     if candidate.name == RECOMMENDED:
         return historical_schedule(contract, model)
+    return schedule_in(contract, model, own_means(contract, model, candidate))
+
+
+def own_means(contract: PayoutContract, model: RegionModel, candidate: Candidate) -> list[float]:
+    """Each series' mean under a fitted candidate. A baseline's is over the times that all have."""
     if candidate.name in (BURN, BIVARIATE_NORMAL):
         means = np.maximum(model.common[1], 0.0).mean(axis=1).tolist()
         if candidate.name == BIVARIATE_NORMAL and contract.market_prices:
             means[1] = mean_of(candidate.margins[1])
-    else:
-        means = [mean_of(margin) for margin in candidate.margins]
-    return schedule_in(contract, model, means)
+        return means
+    return [mean_of(margin) for margin in candidate.margins]
 
 
 def _payout(

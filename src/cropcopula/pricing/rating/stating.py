@@ -37,11 +37,6 @@ def state_terms(study: Study, data_dir: Path, inventory: pd.DataFrame) -> pd.Dat
             for series in contract.variables
             if series in units
         ]
-        normals = inventory[inventory["series"].isin(contract.variables)].dropna(subset="normal")
-        own += (
-            {"term": "normal", "series": row.series, "region": row.region, "value": row.normal}
-            for row in normals.itertuples()
-        )
         for term, spec in contract.stated_files.items():
             key = f"contracts.{name}.{term}"
             if term == "volatility":

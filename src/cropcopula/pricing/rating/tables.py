@@ -10,6 +10,7 @@ from cropcopula.core.artifacts.definition import (
     Table,
     flag,
     integer,
+    json_text,
     number,
     text,
 )
@@ -177,6 +178,17 @@ TERMS = Table(
             "share of the region's expected yield",
         ),
         STATUS,
+        json_text(
+            "settings",
+            "For the settlement: the keys of the `contract`, those that say how each of its "
+            "`series` is measured, their `units`, and a list's `region_trigger`",
+        ),
+        json_text(
+            "recorded",
+            "For the settlement, what the region's records gave: each of its `series`' normal and "
+            "gauge, the level and approved yield of its `farms`, and for a payout without a "
+            "trigger here, the `outlooks` that its terms refer to",
+        ),
     ),
     _has_a_payout,
 )
@@ -230,25 +242,18 @@ SOLVED_TRIGGERS = Table(
 STATED_TERMS = Table(
     "stated_terms",
     "What the contracts' terms take from files: expected yields, volatilities, and their series' "
-    "units and normals.",
+    "units.",
     (
         CONTRACT,
-        text("term", "`expected_yield`, `volatility`, `unit` or `normal`"),
-        text("series", "For a unit or a normal, its series"),
-        text("region", "For an expected yield or a normal, its region"),
+        text("term", "`expected_yield`, `volatility` or `unit`"),
+        text("series", "For a unit, its series"),
+        text("region", "For an expected yield, its region"),
         text("time", "For a volatility, its year"),
-        number(
-            "value",
-            "The expected yield, the normal, or the volatility as the file has it",
-            "`unit`",
-        ),
+        number("value", "The expected yield, or the volatility as the file has it", "`unit`"),
         text("unit", "Of the series or the expected yield; null for a fraction, or if not known"),
         text("file", "Raw file that the value comes from, relative to `data_dir`"),
     ),
-    lambda study: any(
-        terms.expectation_rule or any(series.percent_of_normal for series in study.series.values())
-        for terms in study.contracts.values()
-    ),
+    lambda study: any(terms.expectation_rule for terms in study.contracts.values()),
 )
 
 TABLES = (

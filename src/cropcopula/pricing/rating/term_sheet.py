@@ -1,5 +1,6 @@
 """Each region's terms in their own units, and what every past time would have paid."""
 
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,7 +9,6 @@ import pandas as pd
 
 from cropcopula.core.artifacts.definition import Table
 from cropcopula.core.config.study import Study
-from cropcopula.core.history import ByRegion
 from cropcopula.core.status import OK, Failure
 from cropcopula.pricing.contracts.description import describe
 from cropcopula.pricing.contracts.payout import PayoutContract, has_payout
@@ -19,7 +19,7 @@ from cropcopula.pricing.models.market import paid_at
 from cropcopula.pricing.models.region_model import RegionModel, RegionModels
 from cropcopula.pricing.models.stored import stored_series
 from cropcopula.pricing.rating.premium_rows import Row
-from cropcopula.pricing.rating.rates import price
+from cropcopula.pricing.rating.rates import own_means, price
 from cropcopula.pricing.rating.tables import MOVED, PAYOUTS, SCHEDULE_SAMPLES, TERMS
 
 # Points along each series at which a payout is sampled for its picture.
@@ -37,7 +37,7 @@ def term_sheet(study: Study, models: Mapping[str, RegionModels]) -> dict[str, pd
         contract = study.contracts[name].within(study)
         if not has_payout(contract):
             continue
-        money, normals = contract.money, ByRegion(contract.stated.normals)
+        money = contract.money
         for region, model in of_contract.items():
             keys: Row = {"contract": name, "region": region}
             burn = price(contract, model, Candidate(BURN))
@@ -48,9 +48,9 @@ def term_sheet(study: Study, models: Mapping[str, RegionModels]) -> dict[str, pd
             schedule = burn.rates.schedule
             stated: Row = {"volatility": model.volatility, "tau": model.tau, "status": OK}
             stated |= {"currency": money.currency, "area_unit": money.area_unit} | _moved(model)
-            for row in terms_rows(contract, schedule):
-                normal = normals.find(str(row.get("series", "")), region)
-                terms.append(keys | row | stated | {"normal": normal})
+            if not schedule.parts and "trigger" not in schedule.stated:
+                stated["recorded"] = _outlooks(contract, model)
+            terms += (keys | row | stated for row in terms_rows(contract, schedule))
             if describe(contract).is_sampled:
                 samples += (keys | block for block in _samples(contract, model, schedule))
             keys["time"] = model.common[0].astype(object)
@@ -96,6 +96,20 @@ def _moved(model: RegionModel) -> Row:
     harvest, *prices = (series.moved for series in model.series)
     factors = zip(MOVED, (harvest, float(np.prod(prices))), strict=True)
     return {column: factor for column, factor in factors if factor != 1}
+
+
+def _outlooks(contract: PayoutContract, model: RegionModel) -> str:
+    """As JSON, all that the burn rate's schedule was made from, less any NaN."""
+    outlooks = []
+    for outlook in model.outlooks(own_means(contract, model, Candidate(BURN))):
+        back = outlook.seasons_back and outlook.seasons_back()
+        fields = {
+            n: v for n, v in (vars(outlook) | {"seasons_back": back}).items() if v is not None
+        }
+        outlooks.append(
+            {n: np.array(v).tolist() for n, v in fields.items() if np.isfinite(v).all()}
+        )
+    return json.dumps({"outlooks": outlooks})
 
 
 def _part_terms(part: Part) -> Iterator[Row]:
