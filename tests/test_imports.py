@@ -29,6 +29,7 @@ STAGES = (
     ("pricing.farms", "pricing.policies"),
     ("analysis.uncertainty", "analysis.backtest", "analysis.basis_risk"),
     ("analysis.portfolio",),
+    ("analysis.distance",),
     ("analysis.books", "analysis.design", "analysis.replication", "analysis.season"),
     ("analysis.cautions",),
 )

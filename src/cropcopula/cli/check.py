@@ -16,6 +16,7 @@ from cropcopula.analysis.cautions.stage import (
 from cropcopula.analysis.cautions.tables import BLOCKER, SEVERITIES
 from cropcopula.analysis.design.indices import menu_of
 from cropcopula.analysis.design.seasons import read_seasons
+from cropcopula.analysis.distance.regions import measured_series, read_positions
 from cropcopula.analysis.portfolio.exposures import read_exposures
 from cropcopula.core.check_registry import CHECKS
 from cropcopula.core.config.named_files import absence, absent_downloads
@@ -122,6 +123,10 @@ def _read_stage_files(
         last_year = study.years[1] if study.years else None
         with problems.noted():
             read_exposures(study.portfolio.exposures, data_dir, inventory, last_year)
+    if study.distance:
+        with problems.noted("distance"):
+            measured_series(study.distance, inventory)
+            read_positions(study, study.distance, data_dir, inventory)
     if FARM_YIELDS.when(study):
         with problems.noted():
             tables[FARM_YIELDS.name] = read_farm_yields(study, data_dir, inventory).rows

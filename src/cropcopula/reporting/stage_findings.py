@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 
 from cropcopula.analysis.basis_risk.tables import AS_SOLD
+from cropcopula.analysis.distance.tables import ALL_PAIRS
 from cropcopula.analysis.portfolio.tables import HISTORICAL
 from cropcopula.core.status import OK
-from cropcopula.core.words import counted, cover_name, percent, spoken
+from cropcopula.core.words import counted, cover_name, out_of, p_is, percent, spoken
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.number_format import amount
@@ -72,6 +73,37 @@ def _basis_risk(results: StudyResults) -> Iterator[str]:
             f"brought no payout, and the cover would have given "
             f"{history['relative_gain'].median():.0%} of the gain from perfect cover."
         ).replace("-", "−")
+
+
+def _distance(results: StudyResults) -> Iterator[str]:
+    for series, rows in results["distance_bands"].groupby("series", sort=False):
+        whole, bands = rows.iloc[-1], rows[rows["band"] != ALL_PAIRS].dropna(subset="tau")
+        if len(bands) > 1:
+            near, far = (f"{b.tau:.2f} at {b.band}" for b in bands.iloc[[0, -1]].itertuples())
+            yield f"Kendall's tau of “{series}” is " + f"{near}, and {far}.".replace("-", "−")
+        if pd.notna(whole["p_value"]):
+            found = f"{whole['difference']:.2f} ({whole['difference_from']:.2f} to "
+            found += f"{whole['difference_to']:.2f}; {p_is(whole['p_value'])})"
+            yield (
+                f"Over all {counted(int(whole['pairs']), 'pair')} of “{series}”, the lower tail "
+                f"less the upper is {found.replace('-', '−')}."
+            )
+        elif whole["status"] != OK:
+            yield f"The tails of “{series}” are not compared: {whole['status'].replace('`', '')}."
+        if whole["short_pairs"] > 0:
+            short = counted(int(whole["short_pairs"]), "pair")
+            yield f"Left out of “{series}”, with too few years in common: {short}."
+        for tail in ("lower", "upper"):
+            if 0 < (shown := whole[f"{tail}_tail_shown"]) < 1:
+                hidden = f"{percent(1 - shown)} of the pairs' years"
+                yield f"Ties hide the {tail} tail of “{series}” in {hidden}."
+
+
+def _unpaired_regions(results: StudyResults) -> Iterator[str]:
+    for series, rows in results["distance_regions"].groupby("series", sort=False):
+        if count := int((rows["status"] != OK).sum()):
+            share = out_of(count, len(rows), "region")
+            yield f"In no pair of “{series}”: {share}. The table of regions says why."
 
 
 def _households(results: StudyResults) -> Iterator[str]:
@@ -166,6 +198,8 @@ FINDERS: dict[str, Callable[[StudyResults], Iterator[str]]] = {
     "household_summary": _households,
     "household_seasons": partial(_left_out, "household_seasons"),
     "portfolio": _portfolio,
+    "distance_bands": _distance,
+    "distance_regions": _unpaired_regions,
     "replication": _replication,
     "reading_summary": _readings,
 }

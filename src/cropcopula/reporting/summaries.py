@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cropcopula.analysis.distance.tables import MEASURES
 from cropcopula.analysis.portfolio.tables import HISTORICAL
 from cropcopula.core.artifacts.definition import CONTRACT, COVERAGE, STATUS, integer, number, text
 from cropcopula.core.status import FITTED
@@ -27,6 +28,7 @@ def summary_sheets(results: StudyResults) -> list[Sheet]:
         "basis_risk": _basis_risk_summary,
         "household_summary": _household_gains,
         "portfolio": _portfolio_summary,
+        "distance_bands": distance_summary,
         "replication": verdicts_sheet,
     }
     return [make(results) for table, make in makers.items() if table in results]
@@ -122,6 +124,19 @@ def _portfolio_summary(results: StudyResults) -> Sheet:
     shown = "contract model premium mean sd pml_100 pml_250 tvar_100 sd_ratio spread status"
     caption = "The book's yearly loss as a share of its liability, under each model."
     return _excerpt(results, "portfolio", "portfolio_summary", caption, shown)
+
+
+def distance_summary(results: StudyResults) -> Sheet:
+    intervals = {name: (f"{name}_from", f"{name}_to") for name in MEASURES}
+    tau, lower, upper, difference = (" ".join([name, *ends]) for name, ends in intervals.items())
+    shown = f"series band pairs {tau} {lower} gaussian_lower_tail {upper} gaussian_upper_tail "
+    shown += f"{difference} p_value status"
+    caption = (
+        "Kendall's tau and both tails by band of distance, with intervals that resample whole "
+        "years, beside the tails of a Gaussian copula with the same tau."
+    )
+    sheet = _excerpt(results, "distance_bands", "distance_summary", caption, shown)
+    return replace(sheet, intervals=intervals)
 
 
 def _excerpt(results: StudyResults, table: str, name: str, caption: str, shown: str) -> Sheet:

@@ -22,6 +22,7 @@ STAGES = (
     "analysis.backtest",
     "analysis.basis_risk",
     "analysis.portfolio",
+    "analysis.distance",
     "analysis.design",
     "analysis.season",
     "analysis.replication",

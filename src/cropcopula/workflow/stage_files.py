@@ -19,6 +19,8 @@ def stage_tables(study: Study) -> dict[str, TableFile]:
         if isinstance(value, TableFile)
     }
     tables |= {"policies": study.policies} if study.policies else {}
+    if coordinates := study.distance and study.distance.coordinates_in(study):
+        tables["distance.coordinates"] = coordinates
     tables |= {
         f"contracts.{name}.{key}": table
         for name, terms in study.contracts.items()

@@ -95,6 +95,8 @@ def study_problems(study: Study) -> Iterator[str]:
         yield from study.season.problems(study.contracts, study.years, study.frequency)
     if study.replicates_paper:
         yield from (f"replicates_paper: {p}" for p in study.replicates_paper.problems(study))
+    if study.distance:
+        yield from (f"distance{problem}" for problem in study.distance.problems(study))
     if study.design:
         yield from (f"design.{problem}" for problem in study.design.problems(study))
     if study.uncertainty:

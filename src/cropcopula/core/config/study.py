@@ -9,6 +9,7 @@ from cropcopula.core.config.base import Settings, Several, one_of
 from cropcopula.core.config.basis_risk import BasisRisk
 from cropcopula.core.config.contract import AnyContract
 from cropcopula.core.config.design import Design
+from cropcopula.core.config.distance import Distance
 from cropcopula.core.config.farms import Farms
 from cropcopula.core.config.fitting import (
     CopulaName,
@@ -94,6 +95,8 @@ class Study(Settings):
     """Switches on the measures of how well an index protects."""
     portfolio: Portfolio | None = None
     """Switches on the simulation of the whole book."""
+    distance: Distance | None = None
+    """Switches on the measures of dependence against distance."""
     design: Design | None = None
     """Switches on the proposal of a weather cover."""
     season: SoldSeason | None = None

@@ -7,7 +7,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from cropcopula.core.arrays import Floats
 from cropcopula.core.config.inputs import Neighbours
 from cropcopula.core.errors import InputError
 from cropcopula.core.limits import MAX_PAIRS
@@ -84,13 +86,18 @@ def require_few_enough(count: int, key: str) -> None:
         )
 
 
+def on_unit_sphere(places: ArrayLike) -> Floats:
+    """A row of x, y and z for each row of longitude and latitude."""
+    longitude, latitude = np.radians(np.asarray(places, dtype=float)).reshape(-1, 2).T
+    ring = np.cos(latitude)
+    return np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+
+
 def _within(places: Mapping[str, tuple[float, float]], km: float, key: str) -> list[Pair]:
     from scipy.spatial import KDTree
 
     ids = sorted(places)
-    longitude, latitude = np.radians([places[region] for region in ids]).reshape(-1, 2).T
-    ring = np.cos(latitude)
-    tree = KDTree(np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    tree = KDTree(on_unit_sphere([places[region] for region in ids]))
     chord = 2 * np.sin(min(km / EARTH_RADIUS_KM, np.pi) / 2)
     require_few_enough((tree.count_neighbors(tree, chord) - len(ids)) // 2, key)
     return [(ids[a], ids[b]) for a, b in sorted(tree.query_pairs(chord))]

@@ -40,7 +40,7 @@ def places_of(
     else:
         named = read_shapes(data_dir / boundaries, known or None)
         names = {region: name for region, (name, _) in named.items()}
-        shapes = {region: _centre(shape) if at else shape for region, (_, shape) in named.items()}
+        shapes = {region: centre_of(shape) if at else shape for region, (_, shape) in named.items()}
     if spec.every_region:
         shapes = _only(shapes, names, chosen)
         if any(shape.geom_type == "Point" for shape in shapes.values()) and len(shapes) > 1:
@@ -50,7 +50,7 @@ def places_of(
     return Places(names, _only(shapes, names, chosen))
 
 
-def _centre(shape: Any) -> Any:
+def centre_of(shape: Any) -> Any:
     """The centroid of the largest part, or a point within it where that lies outside."""
     largest = max(shapely.get_parts(shape), key=lambda part: part.area)
     return largest.centroid if largest.covers(largest.centroid) else largest.representative_point()

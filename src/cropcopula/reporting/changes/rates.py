@@ -15,7 +15,7 @@ BORROWS = "only because it borrows from other regions"
 # Keys of a study that cannot move a region's pure rate, unless by whom it borrows from.
 _NOT_IN_A_RATE = {"title", "simulated", "figures", "shards", "accept", "regions", "neighbours"}
 _NOT_IN_A_RATE |= {"uncertainty", "backtest", "basis_risk", "portfolio", "design", "boundaries"}
-_NOT_IN_A_RATE |= {"replicates_paper"}
+_NOT_IN_A_RATE |= {"distance", "replicates_paper"}
 _NOT_IN_A_PURE_RATE = {"coverage", "loads", "subsidy"}
 
 

@@ -73,6 +73,13 @@ CAPTIONS = {
         ("gof",),
         "The dashed line is 5%: a true family is rejected for about that share of pairs.",
     ),
+    "distance": Caption(
+        "distance",
+        ("distance_bands",),
+        "Each point pools all pairs of regions in a band of distance. A tail is the chance that "
+        "one region is in it when the other is. No copula is fitted for the points; the lines are "
+        "what two families give for the same years and tau.",
+    ),
     "rate_curves": Caption(
         "premiums",
         ("premiums",),

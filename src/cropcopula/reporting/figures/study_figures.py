@@ -16,6 +16,7 @@ from cropcopula.core.shards import Shard
 from cropcopula.reporting.figures import (
     dependence,
     design,
+    distance,
     forecasts,
     maps,
     margins,
@@ -57,6 +58,7 @@ DRAWERS: tuple[tuple[str, Drawer], ...] = (
     ("copulas", maps.copula_maps),
     ("rank_shares", ranking.rank_shares),
     ("gof", ranking.goodness_of_fit),
+    ("distance_bands", distance.dependence_by_distance),
     ("premiums", rates.rates_by_model),
     ("forecast_history", forecasts.fans),
     ("recommendation", uncertainty.recommended_parts),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cropcopula.analysis.backtest import tables as backtest
 from cropcopula.analysis.basis_risk import tables as basis_risk
 from cropcopula.analysis.design import tables as design
+from cropcopula.analysis.distance import tables as distance
 from cropcopula.analysis.portfolio import tables as portfolio
 from cropcopula.analysis.replication import tables as replication
 from cropcopula.analysis.season import tables as season
@@ -149,6 +150,16 @@ SECTIONS = (
                 "that the family is right.",
             ),
         ),
+    ),
+    Section(
+        "distance",
+        "Dependence against distance",
+        "A tail is the chance that one region has one of its lowest, or highest, years when the "
+        "other does. Even a Gaussian copula, which has no tail dependence, puts that well above "
+        "zero, so read each tail beside the Gaussian value. Bands share their years and are not "
+        "separate tests; the row of all pairs is one test for the whole.",
+        ("distance_summary",),
+        distance.TABLES,
     ),
     Section(
         "farms",

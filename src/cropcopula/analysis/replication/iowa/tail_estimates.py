@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from cropcopula.analysis.distance.counting import in_tails, shows_tails
 from cropcopula.analysis.replication.iowa.rain_pairs import RainPair
 from cropcopula.analysis.replication.tables import TAIL_ESTIMATES
 from cropcopula.core.arrays import Booleans, Floats
 from cropcopula.core.streams import stream
-from cropcopula.fitting.copulas.atoms import spans_of
 from cropcopula.fitting.copulas.copula import Copula, tau_range
-from cropcopula.fitting.copulas.ranks import pseudo_observations
 
 THRESHOLDS = np.array([0.05, 0.1, 0.2, 0.3])
 TAILS = ("lower", "upper", "difference")
@@ -49,18 +48,16 @@ def pooled_tails(
     """
     years = np.unique(np.concatenate([pair.times for pair in pairs]))
     drawn = rng.multinomial(len(years), np.full(len(years), 1 / len(years)), resamples)
-    counts = np.vstack([np.ones(len(years)), drawn])
-    means = _mean(pairs, (_counted(p, counts[:, np.searchsorted(years, p.times)]) for p in pairs))
+    counts = np.c_[np.ones(len(years)), drawn.T]
+    shares = (_joint_shares(p.values, counts[np.searchsorted(years, p.times)]) for p in pairs)
+    means = _mean(pairs, shares)
     return means[..., 0], means[..., 1:].std(axis=-1, ddof=1), len(years)
 
 
 def _shows_tails(pair: RainPair) -> Booleans:
-    """By tail and threshold. Ranks cannot tell which years of an atom are in a smaller tail."""
-    spans = spans_of(pseudo_observations(pair.values))
-    low, high = spans.low[..., None], spans.high[..., None]
-    lower, upper = (
-        ~((low < edge) & (edge < high)).any(axis=(0, 1)) for edge in (THRESHOLDS, 1 - THRESHOLDS)
-    )
+    """By tail and threshold."""
+    shown = [[shows_tails(record, share) for record in pair.values] for share in THRESHOLDS]
+    lower, upper = np.all(shown, axis=1).T
     return np.array([lower, upper, lower & upper])
 
 
@@ -71,26 +68,16 @@ def _mean(pairs: Sequence[RainPair], estimates: Iterable[Floats]) -> Floats:
     return total / np.where(shown.any(axis=0), shown.sum(axis=0), np.nan)
 
 
-def _counted(pair: RainPair, counts: Floats) -> Floats:
-    """By tail, threshold and resample. `counts` says how often each year is in each resample."""
-    below = counts @ (pair.values[:, :, None] < pair.values[:, None]).astype(float)
-    tied = counts @ (pair.values[:, :, None] == pair.values[:, None]).astype(float)
-    return _joint_shares(below, np.maximum(tied, 1), counts)
-
-
-def _joint_shares(below: Floats, tied: Floats, counts: Floats) -> Floats:
-    """From how many values lie below and at each one, shaped (2, samples, years).
-
-    Values that straddle the threshold are partly in the tail, so ties and any n are handled alike.
-    """
-    n = np.maximum(counts.sum(axis=-1, keepdims=True), 1)
-    shares = np.empty((2, len(THRESHOLDS), len(counts)))
-    for side, beyond in enumerate((below, n - below - tied)):
-        for position, threshold in enumerate(THRESHOLDS):
-            in_tail = (threshold * n - beyond) / tied
-            in_both = np.einsum("sy,sy->s", counts, np.minimum(*in_tail).clip(0, 1))
-            shares[side, position] = in_both / (threshold * n[:, 0])
-    return np.array([*shares, shares[0] - shares[1]])
+def _joint_shares(values: Floats, counts: Floats) -> Floats:
+    """By tail, threshold, and then sample or resample. `values` has the samples of each of the two
+    regions, and `counts` says how often each year is in each resample."""
+    records, n = values.reshape(-1, len(counts)), np.maximum(counts.sum(axis=0), 1)
+    shares = []
+    for threshold in THRESHOLDS:
+        in_both = np.minimum(*np.split(in_tails(records, counts, threshold), 2, axis=1))
+        shares.append(((in_both * counts).sum(axis=2) / (threshold * n)).reshape(2, -1))
+    lower, upper = np.stack(shares, axis=1)
+    return np.array([lower, upper, lower - upper])
 
 
 def _reference(pairs: Sequence[RainPair], family: str, seed: int) -> Floats:
@@ -101,7 +88,6 @@ def _reference(pairs: Sequence[RainPair], family: str, seed: int) -> Floats:
         copula = Copula.from_tau(family, float(np.clip(pair.tau, *tau_range(family))))
         rng = stream(seed, "tail reference", family, *pair.regions)
         sample = np.array(copula.sample((samples, len(pair.times)), rng))
-        below = sample.argsort(axis=-1).argsort(axis=-1).astype(float)
-        shares = _joint_shares(below, np.ones_like(below), np.ones_like(below[0]))
+        shares = _joint_shares(sample, np.ones((len(pair.times), 1)))
         means.append(shares.mean(axis=-1, keepdims=True))
     return _mean(pairs, means)

@@ -1,0 +1,1 @@
+"""Dependence between regions against the distance between them."""
