@@ -4,6 +4,8 @@ Records are rows of years, with NaN in their gaps. `counts` has a row for each y
 for each resample, and says how often the year was drawn; a column of ones is the record itself.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from cropcopula.core.arrays import Booleans, Floats, Integers
@@ -11,11 +13,11 @@ from cropcopula.fitting.copulas.atoms import spans_of
 from cropcopula.fitting.copulas.ranks import pseudo_observations, rank_range
 
 
-def in_tails(records: Floats, counts: Floats, share: float) -> Floats:
-    """How far each year is in the lowest and in the highest `share` of its record, from 0 to 1.
+def in_tails(records: Floats, counts: Floats, shares: Iterable[float]) -> Iterator[Floats]:
+    """How far each year is in the lowest and in the highest share of its record, from 0 to 1.
 
-    By tail, record, year and resample. Values that straddle the threshold are partly in the tail,
-    so ties and any number of years are handled alike.
+    For each of `shares`, by tail, record, year and resample. Values that straddle the threshold are
+    partly in the tail, so ties and any number of years are handled alike.
     """
     each, order = np.arange(len(records))[:, None], np.argsort(records, axis=1)
     present = np.isfinite(records)[..., None]
@@ -23,19 +25,22 @@ def in_tails(records: Floats, counts: Floats, share: float) -> Floats:
     np.cumsum(counts[order] * present[each, order], axis=1, out=up_to[:, 1:])
     least, greatest = rank_range(records)
     below, through, n = up_to[each, least - 1], up_to[each, greatest], up_to[:, -1:]
-    beyond = np.array([below, n - through])
-    return ((share * n - beyond) / np.maximum(through - below, 1)).clip(0, 1) * present
+    beyond, per_tie = np.array([below, n - through]), present / np.maximum(through - below, 1)
+    for share in shares:
+        parts = share * n - beyond
+        parts *= per_tie
+        yield parts.clip(0, 1, out=parts)
 
 
-def shows_tails(record: Floats, share: float) -> Booleans:
-    """For the lower and the upper tail. Ranks cannot tell which years of an atom, such as a run of
-    dry months, are in a tail that ends within it."""
+def shows_tails(record: Floats, shares: float | Floats) -> Booleans:
+    """By tail, and then by share if there are several. Ranks cannot tell which years of an atom,
+    such as dry months, are in a tail that ends within it."""
     values = record[np.isfinite(record)]
+    edges = np.array([shares, 1 - shares])[..., None]
     if len(np.unique(values)) < 2:
-        return np.zeros(2, bool)
+        return np.zeros(edges.shape[:-1], bool)
     spans = spans_of(pseudo_observations(values))
-    edges = np.array([[share], [1 - share]])
-    return ~((spans.low < edges) & (edges < spans.high)).any(axis=1)
+    return ~((spans.low < edges) & (edges < spans.high)).any(axis=-1)
 
 
 class TailCounts:
@@ -43,7 +48,7 @@ class TailCounts:
 
     def __init__(self, records: Floats, counts: Floats, share: float, shown: Booleans) -> None:
         """`shown` has a row for each tail, of the records that show it."""
-        self._years = in_tails(records, counts, share) * counts
+        self._years = next(in_tails(records, counts, [share])) * counts
         self._present = np.isfinite(records).astype(counts.dtype)
         self._shown = shown
 

@@ -56,8 +56,7 @@ def pooled_tails(
 
 def _shows_tails(pair: RainPair) -> Booleans:
     """By tail and threshold."""
-    shown = [[shows_tails(record, share) for record in pair.values] for share in THRESHOLDS]
-    lower, upper = np.all(shown, axis=1).T
+    lower, upper = np.all([shows_tails(record, THRESHOLDS) for record in pair.values], axis=0)
     return np.array([lower, upper, lower & upper])
 
 
@@ -72,11 +71,11 @@ def _joint_shares(values: Floats, counts: Floats) -> Floats:
     """By tail, threshold, and then sample or resample. `values` has the samples of each of the two
     regions, and `counts` says how often each year is in each resample."""
     records, n = values.reshape(-1, len(counts)), np.maximum(counts.sum(axis=0), 1)
-    shares = []
-    for threshold in THRESHOLDS:
-        in_both = np.minimum(*np.split(in_tails(records, counts, threshold), 2, axis=1))
-        shares.append(((in_both * counts).sum(axis=2) / (threshold * n)).reshape(2, -1))
-    lower, upper = np.stack(shares, axis=1)
+    in_both = [
+        np.einsum("tsyr,yr->tsr", np.minimum(*np.split(parts, 2, axis=1)), counts) / n
+        for parts in in_tails(records, counts, THRESHOLDS)
+    ]
+    lower, upper = np.stack(in_both, axis=1).reshape(2, len(THRESHOLDS), -1) / THRESHOLDS[:, None]
     return np.array([lower, upper, lower - upper])
 
 
