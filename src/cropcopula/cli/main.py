@@ -142,6 +142,21 @@ def _parser() -> argparse.ArgumentParser:
         default="present",
         help="inputs to check; `present` passes over those left behind in a move (present)",
     )
+
+    bundle = command("bundle", "write a run's replication package", "folder", "has config.yaml")
+    bundle.add_argument("out", type=Path, metavar="OUT.zip", help="the file to write")
+    bundle.add_argument(
+        "--withhold",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PATTERN",
+        help="inputs or results to leave out and list: files, folders or patterns, from data_dir "
+        "or FOLDER",
+    )
+    bundle.add_argument(
+        "--allow-paths", action="store_true", help="pack files that mention a path of this machine"
+    )
     return parser
 
 

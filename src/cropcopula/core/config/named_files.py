@@ -10,7 +10,12 @@ from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError, suggestion
 from cropcopula.core.limits import MAX_FILE_BYTES
 
-SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+COMPANIONS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    # GDAL takes a raster's position, scale and empty value from these, where they exist.
+    ".tif": (".tfw", ".tif.aux.xml"),
+    ".tiff": (".tfw", ".tiff.aux.xml"),
+}
 
 
 def file_names(table: TableFile, data_dir: Path) -> list[str]:
@@ -34,12 +39,12 @@ def raw_files(study: Study, data_dir: Path) -> list[Path]:
     """Every file that the ingest stage reads for `study`, present or not."""
     names = (n for table in study_tables(study).values() for n in file_names(table, data_dir))
     paths = [data_dir / name for name in dict.fromkeys(names)]
-    return paths + (companions(data_dir / study.boundaries) if study.boundaries else [])
+    return paths + [other for path in paths for other in companions(path)]
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files of a shapefile."""
-    endings = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    """The files beside a shapefile or a GeoTIFF that are read with it."""
+    endings = COMPANIONS.get(path.suffix.lower(), ())
     cased = (e.upper() if path.suffix.isupper() else e for e in endings)
     return [other for ending in cased if (other := path.with_suffix(ending)).is_file()]
 

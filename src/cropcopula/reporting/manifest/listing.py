@@ -31,10 +31,12 @@ class Manifest:
     """SHA-256 of each result, by its path from the manifest's folder."""
     format_version: int = FORMAT_VERSION
 
+    def text(self) -> str:
+        return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"
+
     def write(self, path: Path) -> None:
-        text = json.dumps(asdict(self), indent=1, ensure_ascii=False)
         with written_whole(path) as partial:
-            partial.write_text(f"{text}\n", encoding="utf-8")
+            partial.write_text(self.text(), encoding="utf-8")
 
 
 def find_manifest(place: Path) -> Path:

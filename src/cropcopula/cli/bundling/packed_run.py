@@ -1,0 +1,119 @@
+"""The run in the current folder, as its results record it, and whether it still stands."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cropcopula.core.artifacts.parquet import read_provenance
+from cropcopula.core.artifacts.provenance import Provenance, package_versions
+from cropcopula.core.config.bundle import Bundle
+from cropcopula.core.config.inputs import TableFile
+from cropcopula.core.config.named_files import file_names
+from cropcopula.core.config.study import Study
+from cropcopula.core.locations import PROJECT
+from cropcopula.core.words import listing
+from cropcopula.reporting.manifest.verification import verify
+from cropcopula.workflow.code_digest import code_digest
+from cropcopula.workflow.plan import MANIFEST
+
+RESULTS = Path(MANIFEST).parent
+
+
+class PackedRun:
+    """Settings stay plain values, since validating them could need the code of a plug-in."""
+
+    def __init__(self) -> None:
+        self.found = verify(Path(MANIFEST), "all")
+        self.manifest = self.found.manifest
+        self.data_dir = Path(self.manifest.config["data_dir"])
+
+    @cached_property
+    def tables(self) -> dict[str, Provenance]:
+        """How each table was made, by its path from the results folder."""
+        names = (name for name in self.manifest.outputs if name.endswith(".parquet"))
+        return {name: read_provenance(RESULTS / name) for name in names}
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Every setting in force, without the studies and books that were skipped."""
+        made = {table.study for table in self.tables.values()}
+        config = self.manifest.config
+        return config | {
+            group: {name: own for name, own in config.get(group, {}).items() if name in made}
+            for group in ("studies", "books")
+        }
+
+    @property
+    def written_settings(self) -> dict[str, Any]:
+        """Only the keys that the author wrote, in files or `--config`.
+
+        A default that is written out counts as confirmed, and would silence a caution.
+        """
+        studies = {}
+        for name, study in self.settings["studies"].items():
+            written = self.tables[f"{name}/cautions.parquet"].settings
+            plain = Study().model_dump(mode="json")
+            kept = (key for key in study if key in written or study[key] != plain.get(key))
+            studies[name] = {key: written.get(key, study[key]) for key in kept}
+        return {key: value for key, value in self.settings.items() if value} | {"studies": studies}
+
+    @property
+    def bundle(self) -> Bundle:
+        return Bundle.model_validate(self.manifest.config["bundle"])
+
+    @cached_property
+    def named_files(self) -> list[tuple[str, TableFile]]:
+        """The data files that the settings name, each with its key."""
+        named = []
+        for name, study in self.settings["studies"].items():
+            named += _table_files(study, name)
+            if study["boundaries"]:
+                named.append((f"{name}.boundaries", TableFile(file=[study["boundaries"]])))
+        return named
+
+    def staleness(self) -> list[str]:
+        """Each reason why today's files and software would not give these results."""
+        outputs, inputs = self.found.outputs, self.found.inputs
+        faults = {
+            "Changed since the run": [*inputs.changed, *(f"results/{n}" for n in outputs.changed)],
+            "Missing": [*inputs.missing, *(f"results/{name}" for name in outputs.missing)],
+        }
+        if self.found.matches:
+            faults = {
+                "Added since the run": list(self._added_files()),
+                "Rules whose code has changed since the run": self._changed_rules(),
+                "Other versions than at the run, which only --forceall cures": self._upgrades(),
+            }
+        return [f"{fault}: {listing(names, 6)}." for fault, names in faults.items() if names]
+
+    def _added_files(self) -> Iterator[str]:
+        for _, table in self.named_files:
+            for name in file_names(table, self.data_dir):
+                path = (self.data_dir / name).as_posix()
+                if name not in (table.file or ()) and path not in self.manifest.inputs:
+                    yield path
+
+    def _changed_rules(self) -> list[str]:
+        today = {code_digest(script.stem) for script in PROJECT.glob("scripts/*.py")}
+        return [table.rule for table in self.tables.values() if table.code not in today]
+
+    def _upgrades(self) -> list[str]:
+        today = package_versions()
+        return [
+            f"{name} {version} → {today[name]}"
+            for table in self.tables.values()
+            for name, version in table.packages.items()
+            if today.get(name, version) != version
+        ]
+
+
+def _table_files(settings: Any, key: str) -> Iterator[tuple[str, TableFile]]:
+    if isinstance(settings, dict):
+        if settings.keys() >= TableFile.model_fields.keys() and settings["file"]:
+            yield key, TableFile(file=settings["file"], source=settings["source"])
+        for name, inner in settings.items():
+            yield from _table_files(inner, f"{key}.{name}")
+    elif isinstance(settings, list):
+        for inner in settings:
+            yield from _table_files(inner, key)
