@@ -16,7 +16,9 @@ rule read_farm_yields:
         mem_mb=2000,
         runtime=20,
     params:
-        settings=plan.settings("farms.yields", "series", "pairs", "contracts", "years", "data_dir"),
+        settings=plan.settings(
+            "farms.yields", "series", "pairs", "contracts", "years", "season.year", "data_dir"
+        ),
         code=code_digest("read_farms"),
     script:
         "../../scripts/read_farms.py"

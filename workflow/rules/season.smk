@@ -22,7 +22,9 @@ rule settle_season:
         mem_mb=4000,
         runtime=60,
     params:
-        settings=plan.settings(*INGEST_KEYS, *REFIT_KEYS, "season", "policies.region_trigger"),
+        settings=plan.settings(
+            *INGEST_KEYS, *REFIT_KEYS, "rating_year", "season", "policies.region_trigger"
+        ),
         files=plan.raw_digests,
         code=code_digest("settle_season"),
     script:

@@ -96,6 +96,7 @@ CHECKS = {
     "index_does_harm": "outcomes",
     "sold_on_another_index": "settlement",
     "terms_not_sold": "settlement",
+    "config_not_as_sold": "settlement",
     "terms_moved": "settlement",
     "unsettled": "settlement",
     "filled_in_season": "settlement",

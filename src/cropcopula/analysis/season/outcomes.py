@@ -93,17 +93,22 @@ def by_forecast(
     candidate: Candidate,
     scales: Sequence[float],
 ) -> Endings:
-    """The outcomes of the quoted model, times `scales`, given the series that are known."""
+    """The outcomes of the quoted model, times `scales`, given the series that are known.
+
+    A price whose window is partly over ends as past years carry it, whatever the others do.
+    """
     grid, masses = outcomes_of(schedule, candidate.margins, candidate.dependence, RESOLUTION)
     *values, weights = (np.ravel(each) for each in np.broadcast_arrays(*grid, masses))
     values = [own * scale for own, scale in zip(values, scales, strict=True)]
     weights = np.maximum(weights, 0.0)
     for at, each in enumerate(series):
-        if each.is_known:
-            gaps = abs(values[at] - each.value)
+        if each.is_known or each.is_carried:
+            ends = np.array([each.value]) if each.is_known else each.completed.to_numpy()
+            gaps = abs(values[at] - ends.mean())
             reach = np.quantile(gaps, NEAREST_SHARE, weights=weights, method="inverted_cdf")
-            values, weights = [own[gaps <= reach] for own in values], weights[gaps <= reach]
-            values[at] = np.full(len(weights), each.value)
+            near = np.flatnonzero(gaps <= reach).repeat(len(ends))
+            values, weights = [own[near] for own in values], weights[near]
+            values[at] = np.resize(ends, len(near))
     history = model.series[0].history
     years = pd.Index(history.years.astype(int)[np.argsort(history.values, kind="stable")])
     return Endings(values, weights / weights.sum(), FORECAST, years)

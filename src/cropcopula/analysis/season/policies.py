@@ -1,21 +1,22 @@
-"""Settling each policy of a list, and adding up the reserve."""
+"""Settling each policy of a list."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from cropcopula.analysis.season.progress import Progress
-from cropcopula.analysis.season.settlement import BY_YEAR, RegionSeason, Row, in_money
-from cropcopula.analysis.season.tables import ALL, CLOSED, OPEN, RESERVE
+from cropcopula.analysis.season.policy_payouts import OwnTerms, outlook_of, owed_under
+from cropcopula.analysis.season.progress import joint_state
+from cropcopula.analysis.season.reserve import Swings
+from cropcopula.analysis.season.sale import CoverKey
+from cropcopula.analysis.season.settlement import RegionSeason
+from cropcopula.analysis.season.tables import CLOSED, OPEN, POLICY_SETTLEMENT
 from cropcopula.core.config.study import Study
 from cropcopula.core.history import region_id
 from cropcopula.core.status import OK, Failure
 from cropcopula.ingest.formats.policy_list import NO_POLICY
 from cropcopula.pricing.contracts.guarantee import takes_stated_terms
-from cropcopula.pricing.contracts.schedule import Schedule, UnpriceableError
+from cropcopula.pricing.contracts.schedule import UnpriceableError
 from cropcopula.pricing.policies.own_terms import (
     RecordedFarms,
     farm_keys,
@@ -23,138 +24,155 @@ from cropcopula.pricing.policies.own_terms import (
     in_units_of,
     with_farm_terms,
 )
-from cropcopula.pricing.policies.quotes import FURTHEST_YIELD
+from cropcopula.pricing.policies.quotes import FURTHEST_YIELD, PolicyRows
 
-Seasons = Mapping[tuple[str, str | None], RegionSeason | Failure]
-"""By contract and region."""
-AMOUNTS = ("owed", "expected", "lower", "upper", BY_YEAR)
-OWN_TERMS = ("coverage", "expected_yield", "farm_level", "farm_spread", "farm_yield")
+Seasons = Mapping[CoverKey, RegionSeason | Failure]
+OUTLOOK = ("expected", "lower", "upper")
 NO_FARM_YIELD = "the farm's own yield is not known; this is the mean over farms like it"
 
 
 def settle_policies(
     study: Study, policies: pd.DataFrame, seasons: Seasons, farms: RecordedFarms | None
-) -> list[Row]:
-    """The rows of `policy_settlement`, from the `policies` table."""
-    assert study.season and study.policies
-    year, as_of = study.season.year, study.season.as_of
+) -> tuple[pd.DataFrame, Swings]:
+    """The `policy_settlement` table from the `policies` table, and how past years move its sums."""
     policies = policies[policies["status"] != NO_POLICY].reset_index(drop=True)
-    harvests = pd.Series(dtype=float)
-    if farms:
-        years = pd.to_numeric(farms.yields["time"], errors="coerce")
-        if as_of is None or (as_of.year, as_of.month, as_of.day) >= (year, 12, 31):
-            own = farms.yields[(years == year) & (farms.yields["value"] >= 0)]
-            harvests = own["value"].set_axis(farm_keys(own))
-            harvests = harvests[~harvests.index.duplicated(keep=False)]
-        farms = farms._replace(yields=farms.yields[years < year])
-    found = policies[["policy", "region", "contract", "coverage", "liability", "row", "status"]]
-    rows: list[Row] = found.to_dict("records")
+    settled, swings = [policies[policies["status"] != OK]], []
     for name, listed in policies[policies["status"] == OK].groupby("contract", sort=False):
-        contract = study.contracts[str(name)].within(study)
-        listed = with_farm_terms(in_units_of(contract, listed), farm_terms(contract, farms))
-        listed["farm_yield"] = farm_keys(listed).map(harvests) if contract.insures_farms else np.nan
-        keeps_trigger = name in (study.policies.region_trigger or ())
-        # Policies with the same terms differ only in size.
-        for _, alike in listed.groupby(["region", *OWN_TERMS], dropna=False, sort=False):
-            members = list(alike.itertuples())
-            region = region_id(members[0].region)
-            season = seasons.get((str(name), region)) or seasons.get((str(name), None))
+        name = str(name)
+        if name in study.contracts:
+            listed = _with_own_terms(listed, name, study, seasons, farms)
+        columns = {column: listed[column].to_numpy() for column in listed}
+        for given, at in listed.groupby(listed["region"].astype(object).fillna("")).indices.items():
+            rows = PolicyRows({column: values[at] for column, values in columns.items()})
+            season = seasons.get((name, region_id(given) or None)) or seasons.get((name, None))
             try:
                 if not isinstance(season, RegionSeason):
                     raise UnpriceableError(season.reason if season else "no terms were sold there")
-                share, unit_liability = _per_liability(season, members[0], keeps_trigger)
+                keeps_trigger = bool(
+                    study.policies and name in (study.policies.region_trigger or ())
+                )
+                keeps_trigger = season.cover.settings.get("region_trigger", keeps_trigger)
+                swings.append((name, None, _settle(rows, season, keeps_trigger)))
             except UnpriceableError as reason:
-                share, unit_liability = {"status": str(reason)}, np.nan
-            for policy in members:
-                rows[policy.Index] |= _in_money(share, policy, unit_liability)
-    return rows
+                rows.refuse(True, str(reason))
+            settled.append(pd.DataFrame(rows.columns, listed.index[at]))
+    table = pd.concat([rows for rows in settled if len(rows)]).sort_index()
+    return table.reindex(columns=POLICY_SETTLEMENT.column_names), swings
 
 
-def _in_money(share: Row, policy: Any, unit_liability: float) -> Row:
-    liability = policy.liability if policy.liability > 0 else policy.area * unit_liability
-    if "state" in share and not liability > 0:
-        return {"status": "`area` needs the contract's `sum_insured`"}
-    return (
-        share | {n: share[n] * liability for n in AMOUNTS if n in share} | {"liability": liability}
+def _with_own_terms(
+    listed: pd.DataFrame, name: str, study: Study, seasons: Seasons, farms: RecordedFarms | None
+) -> pd.DataFrame:
+    """With each farm's guarantee as it was sold, its risk as it is known today, and its harvest."""
+    contract = study.contracts[name]
+    today = farm_terms(contract, farms)
+    covers = (s.cover for (n, _), s in seasons.items() if n == name and isinstance(s, RegionSeason))
+    sold = [cover.farms for cover in covers if cover.settings]
+    at_sale = pd.concat(sold).assign(spread=today["spread"]) if sold else today
+    rows = with_farm_terms(in_units_of(contract, listed), at_sale)
+    keys = farm_keys(rows)
+    harvests = _harvests(study, farms) if farms and contract.insures_farms else pd.Series()
+    return rows.assign(
+        level_today=keys.map(today["level"]).astype(float),
+        farm_yield=keys.map(harvests).astype(float),
     )
 
 
-def _per_liability(season: RegionSeason, policy: Any, keeps_trigger: bool) -> tuple[Row, float]:
-    """A policy's amounts as shares of its liability, and its liability for one unit of area."""
-    contract = season.cover.contract
-    schedule, at, unit_liability = _terms_of(season, policy, keeps_trigger)
-    row: Row = {"currency": season.currency, "farm_yield": policy.farm_yield}
-    row["coverage"] = policy.coverage if policy.coverage > 0 else season.cover.coverages[at]
-    if not np.isnan(policy.farm_yield):
-        harvest = Progress(CLOSED, policy.farm_yield)
-        season = replace(season, own_series=[harvest, *season.own_series[1:]])
-    row |= {"state": season.state, "owed": season.owed(schedule)[at], "status": season.status}
-    if contract.insures_farms and np.isnan(policy.farm_yield):
-        is_stated = contract.states_expected_yield or (
-            policy.expected_yield > 0 and not keeps_trigger
+def _harvests(study: Study, farms: RecordedFarms) -> pd.Series:
+    """Each farm's yield in the season. Like any yearly value, it counts once its year is over."""
+    assert study.season
+    year, as_of = study.season.year, study.season.as_of
+    is_over = as_of is None or (as_of.year, as_of.month, as_of.day) >= (year, 12, 31)
+    is_of_season = pd.to_numeric(farms.yields["time"], errors="coerce") == year
+    own = farms.yields[is_of_season & (farms.yields["value"] >= 0) & is_over]
+    harvests = own["value"].set_axis(farm_keys(own))
+    return harvests[~harvests.index.duplicated(keep=False)]
+
+
+def _settle(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> pd.Series:
+    """Fills in one region's policies, and gives their swing around the mean in each past year."""
+    cover = season.cover
+    is_guarantee = takes_stated_terms(cover.contract) and not cover.schedule.parts
+    terms = _own_guarantees(rows, season, keeps_trigger) if is_guarantee else _listed(rows, season)
+    stated = rows["liability"]
+    liability = np.where(stated > 0, stated, rows["area"] * rows["unit_liability"])
+    rows.refuse(~(liability > 0), "`area` needs the contract's `sum_insured`")
+    ok, is_reported = rows.ok, ~np.isnan(terms.farm_yield)
+    rows["liability"] = np.where(ok, liability, stated)
+    rows["currency"] = np.where(ok, np.array(season.currency, object), np.array(None))
+    rows["state"] = np.full(len(ok), None)
+    rows.columns |= {column: np.full(len(ok), np.nan) for column in ("owed", *OUTLOOK)}
+    swing = pd.Series(dtype=float)
+    for at in (np.flatnonzero(own) for own in (ok & is_reported, ok & ~is_reported) if own.any()):
+        # A farm's own yield takes the place of its region's.
+        first = int(is_reported[at[0]])
+        state = joint_state(
+            {CLOSED if first else season.state, *(s.state for s in season.series[1:])}
         )
-        level = float(np.nan_to_num(policy.farm_level, nan=1.0))
-        schedule = season.over_farms(schedule, is_stated, level, policy.farm_spread)
-        if season.state == CLOSED:
-            row |= {"state": OPEN, "owed": np.nan, "status": NO_FARM_YIELD}
-    return row | season.amounts(in_money(schedule, 1.0, at)), unit_liability
+        own, status = terms.rows(at), season.status_of(slice(first, None))
+        owed = owed_under(own, season) * liability[at]
+        if state == CLOSED and cover.contract.insures_farms and not first:
+            state, status, owed = OPEN, NO_FARM_YIELD, owed * np.nan
+        amounts = np.repeat(owed[:, None], len(OUTLOOK), axis=1)
+        if state != CLOSED:
+            try:
+                shares, years = outlook_of(own, season)
+            except UnpriceableError as reason:
+                amounts, status = amounts * np.nan, str(reason) if status == OK else status
+            else:
+                amounts, by_year = np.hsplit(shares * liability[at, None], [len(OUTLOOK)])
+                own_swing = pd.Series((by_year - amounts[:, :1]).sum(axis=0), years)
+                swing = swing.add(own_swing, fill_value=0.0)
+        rows["status"] = rows["status"].astype(object)
+        found = {"state": state, "status": status, "owed": owed}
+        for column, values in (found | dict(zip(OUTLOOK, amounts.T, strict=True))).items():
+            rows[column][at] = values
+    return swing
 
 
-def _terms_of(
-    season: RegionSeason, policy: Any, keeps_trigger: bool
-) -> tuple[Schedule, int, float]:
-    """The policy's schedule, its level there, and its liability for one unit of area."""
+def _listed(rows: PolicyRows, season: RegionSeason) -> OwnTerms:
+    """For a contract whose terms a policy cannot change, such as one on a weather index."""
+    cover, asked = season.cover, rows["coverage"]
+    rows["coverage"], rows["unit_liability"] = asked.copy(), np.full(len(asked), np.nan)
+    is_sold = np.zeros(len(asked), bool)
+    for level, liability in zip(cover.coverages, cover.schedule.liability, strict=True):
+        own = np.isclose(asked, level or 1) | (~(asked > 0) & (level is None))
+        is_share = not cover.contract.sum_insured and liability == 1
+        rows["coverage"][own] = level or np.nan
+        rows["unit_liability"][own] = np.nan if is_share else liability
+        is_sold |= own
+    rows.refuse(~is_sold, "its contract has no such coverage level")
+    ones = np.ones(len(asked))
+    return OwnTerms(rows["coverage"], ones, ones, ones * np.nan, rows["farm_yield"], ones < 0)
+
+
+def _own_guarantees(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> OwnTerms:
+    """For a contract of which each policy may have its own level and expected yield."""
     cover, contract, listed = season.cover, season.cover.contract, season.cover.schedule
-    if not takes_stated_terms(contract) or listed.parts:
-        for at, level in enumerate(cover.coverages):
-            if np.isclose(policy.coverage, level or 1) or not (level or policy.coverage > 0):
-                is_share = not contract.sum_insured and listed.liability[at] == 1
-                return listed, at, np.nan if is_share else listed.liability[at]
-        raise UnpriceableError("its contract has no such coverage level")
-    coverage = policy.coverage
-    if not coverage > 0:
-        if len(cover.coverages) > 1:
-            raise UnpriceableError("it has no coverage level")
-        coverage = cover.coverages[0]
-    if coverage <= np.max(listed.stated.get("exit", 0.0)) / listed.expected + 1e-9:
-        raise UnpriceableError("its coverage is not above the level at which all is paid")
-    size = policy.expected_yield / cover.expected_yield
-    if np.isnan(size):
-        size = 1.0 if contract.states_expected_yield else np.nan_to_num(policy.farm_level, nan=1.0)
-    if not 1 / FURTHEST_YIELD <= size <= FURTHEST_YIELD:
-        raise UnpriceableError("its expected yield is far off its region's; check the unit")
-    moves_trigger = size != 1 and not (keeps_trigger and policy.expected_yield > 0)
-    schedule = cover.for_policy(coverage, size * cover.expected_yield if moves_trigger else None)
-    insured = cover.for_policy(coverage, None).liability[0] / contract.insured_area
-    return schedule, 0, insured if contract.sum_insured else insured * size
-
-
-def reserve_of(rows: Sequence[Row], level: float, is_list: bool) -> pd.DataFrame:
-    """The `reserve` table, from the rows of policies or from the totals of regions."""
-    table = pd.DataFrame(rows).reindex(columns=[*RESERVE.column_names, "state", BY_YEAR])
-    if is_list:
-        table["coverage"] = np.nan
-    table["currency"] = (
-        table["currency"].astype(object).groupby(table["contract"]).transform("first")
+    if len(cover.coverages) == 1:
+        rows["coverage"] = np.nan_to_num(rows["coverage"], nan=cover.coverages[0] or np.nan)
+    coverage, is_own = rows["coverage"], rows["expected_yield"] > 0
+    rows.refuse(~(coverage > 0), "it has no coverage level")
+    rows.refuse(
+        coverage <= np.max(listed.stated.get("exit", 0.0)) / listed.expected + 1e-9,
+        "its coverage is not above the level at which all is paid",
     )
-    keys = ["contract", "coverage", "currency"]
-    groups = list(table.groupby(keys, dropna=False, sort=False))
-    if is_list and table["contract"].nunique() > 1:
-        groups += table.assign(contract=ALL).groupby(keys, dropna=False, sort=False)
-    sums = (dict(zip(keys, key, strict=True)) | dict(_sums(own, level)) for key, own in groups)
-    return pd.DataFrame(sums, columns=RESERVE.column_names)
-
-
-def _sums(rows: pd.DataFrame, level: float) -> Iterator[tuple[str, float]]:
-    counted = rows[rows["expected"].notna()]
-    yield from {"policies": len(counted), "left_out": len(rows) - len(counted)}.items()
-    yield "closed", int(((counted["state"] == CLOSED) & counted["owed"].notna()).sum())
-    yield from counted[["owed", "expected", "liability"]].sum(min_count=1).items()
-    # A policy adds just its mean to a past year that its region lacks.
-    swings: dict[int, float] = {}
-    for by_year, mean in zip(counted[BY_YEAR], counted["expected"], strict=True):
-        for year, paid in by_year.items():
-            swings[year] = swings.get(year, 0.0) + paid - mean
-    ends = np.quantile([*swings.values()] or [0.0], [(1 - level) / 2, (1 + level) / 2])
-    total = counted["expected"].sum(min_count=1)
-    yield from zip(("lower", "upper"), np.maximum(total + ends, 0.0).round(9), strict=True)
+    sold_level = 1.0 if contract.states_expected_yield else np.nan_to_num(rows["farm_level"], nan=1)
+    size = np.where(is_own, rows["expected_yield"] / cover.expected_yield, sold_level)
+    rows.refuse(
+        ~(abs(np.log(size)) <= np.log(FURTHEST_YIELD)),
+        "its expected yield is far off its region's; check the unit",
+    )
+    ratio = np.where(is_own & keeps_trigger, 1.0, size)
+    if not cover.is_as_configured:
+        is_listed = np.isclose(coverage[:, None], np.array(cover.coverages, float)).any(axis=1)
+        rows.refuse(~is_listed | (ratio != 1), "its own terms need the contract as it was sold")
+    ok = rows.ok
+    rows["unit_liability"] = np.full(len(ok), np.nan)
+    if ok.any():
+        levels, at = np.unique(coverage[ok], return_inverse=True)
+        insured = cover.for_policies(levels, 1.0).liability[at] / contract.insured_area
+        rows["unit_liability"][ok] = insured if contract.sum_insured else insured * size[ok]
+    is_stated = (is_own & (not keeps_trigger)) | contract.states_expected_yield
+    level = np.where(is_own & keeps_trigger, 1.0, np.nan_to_num(rows["level_today"], nan=1.0))
+    return OwnTerms(coverage, ratio, level, rows["farm_spread"], rows["farm_yield"], is_stated)

@@ -1,6 +1,6 @@
 """How far the season has come in one series, and what each past year would make of the rest."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from cropcopula.analysis.season.completing import spare_years, window_of, with_completed_seasons
 from cropcopula.analysis.season.paths import SeasonSteps, path_of, steps_by_region
+from cropcopula.analysis.season.prices import can_be_carried, carried, over_the_weekend, up_to_day
 from cropcopula.analysis.season.tables import CLOSED, NOT_STARTED, OPEN
 from cropcopula.core.config.series_input import PointsRule
 from cropcopula.core.config.study import Study
@@ -19,6 +20,7 @@ from cropcopula.ingest.series.known import before_season, day_number_of, last_da
 from cropcopula.ingest.series.observations import BuiltSeries, build_series
 from cropcopula.ingest.series.outages import without_outages
 from cropcopula.ingest.series.points import points_of
+from cropcopula.ingest.series.seasons import NormalSeason
 from cropcopula.ingest.series.series_files import SeriesFiles
 from cropcopula.ingest.series.tracing import raw_rows
 
@@ -41,24 +43,39 @@ class Progress:
     path: pd.DataFrame | None = None
     step: str | None = None
     filled_days: int = 0
-    normal: float = np.nan
-    """What its values are a percentage of, if they are."""
+    normal: NormalSeason = field(default_factory=NormalSeason)
+    """What its values are set against, as a percentage or a z-score, if they are."""
+    to_come: float = 1.0
+    """The share of each completed value that is the past year's, and so wants restating."""
+    is_carried: bool = False
+    """Whether it is a price that past years carry on from its mean so far."""
 
     @property
     def is_known(self) -> bool:
         return self.state == CLOSED and not np.isnan(self.value)
 
-    def scaled(self, factor: float) -> "Progress":
-        path = None if self.path is None else self.path * factor
-        return replace(
-            self, value=self.value * factor, completed=self.completed * factor, path=path
-        )
+    def scaled(self, factor: float, offset: float = 0.0) -> "Progress":
+        value, completed = self.value * factor + offset, self.completed * factor + offset
+        path = None if self.path is None else self.path * factor + offset
+        return replace(self, value=value, completed=completed, path=path)
 
-    def under(self, normal: float) -> "Progress":
-        """As percentages of the normal that was sold, whatever the record now makes of it."""
-        if np.isnan(self.normal):
-            return Progress(self.state, status="it was sold as a percentage of normal, and is none")
-        return self.scaled(self.normal / normal)
+    def restated(self, gaps: pd.Series | None) -> "Progress":
+        """`gaps` has, by past year, what the series' trend adds to the recorded value."""
+        if gaps is None:
+            return self
+        trend = gaps.reindex(self.completed.index, fill_value=0.0)
+        return replace(self, completed=self.completed + self.to_come * trend)
+
+    def under(self, sold: NormalSeason) -> "Progress":
+        """Against the normal that was sold, whatever the record now makes of it."""
+        own = self.normal
+        if np.isnan(sold.mean):
+            return self
+        if np.isnan(own.mean) or np.isnan(own.spread) != np.isnan(sold.spread):
+            return Progress(CLOSED, status="it was sold against a normal, and has none like it")
+        if np.isnan(sold.spread):
+            return self.scaled(own.mean / sold.mean)
+        return self.scaled(own.spread / sold.spread, (own.mean - sold.mean) / sold.spread)
 
 
 def joint_state(states: set[str]) -> str:
@@ -93,9 +110,9 @@ class SeriesSeason:
         self.filled = self._of_season(self.built.filled)
         self.traced = self._of_season(raw_rows(self.built))
 
-    def progress(self, restating: Mapping[str, pd.Series]) -> dict[str, Progress]:
-        """`restating` has, by region and past year, what a trend adds to the recorded value."""
-        values = {r: rows.set_index("period")["value"] for r, rows in self._by_region(self.built)}
+    def progress(self, is_price: bool) -> dict[str, Progress]:
+        """By region. Nothing in it is restated."""
+        values = _values_by_region(self.built)
         year, ended = self.season.year, self.known >= self.last
         is_under_way = self.first <= self.known and not ended and not self.is_yearly
         # Only an onset ends before its latest day. It has not if a day to come would be filled.
@@ -103,12 +120,18 @@ class SeriesSeason:
         closed = {
             region
             for region in self.regions
-            if ended
+            if (ended and (not self.is_yearly or year in values.get(region, ())))
             or (self.series.onset and year in values.get(region, ()) and region not in waiting)
         }
         completed: dict[str, pd.Series] = {}
         steps, ahead = steps_by_region(self.built), dict[str, SeasonSteps]()
-        if is_under_way and len(closed) < len(self.regions):
+        is_carried, elapsed = is_price and is_under_way and can_be_carried(self.series), {}
+        if is_carried:
+            elapsed, steps = self._elapsed(), {}
+            completed = {
+                r: carried(own, values[r], year) for r, own in elapsed.items() if r in values
+            }
+        elif is_under_way and len(closed) < len(self.regions):
             completed, ahead = self._complete(closed)
         else:
             self.filled = self.filled[self.filled["region"].isin(closed)]
@@ -125,8 +148,7 @@ class SeriesSeason:
                 CLOSED if region in closed else OPEN if self.known >= self.first else NOT_STARTED
             )
             ends = completed.get(region, past[:0]) if is_under_way else past
-            trend = restating.get(region, past[:0]).reindex(ends.index, fill_value=0.0)
-            path, so_far = None, np.nan
+            path, so_far = None, elapsed.get(region, past).get(year, np.nan)
             if region in steps:
                 path, so_far = path_of(
                     self.series, self.season, steps[region], past, ahead.get(region), filled, state
@@ -135,7 +157,7 @@ class SeriesSeason:
             found[region] = Progress(
                 state,
                 value,
-                ends + trend * (to_come if is_under_way else 1.0),
+                ends,
                 self._status(state, value, ends),
                 self._text(self.first),
                 self._text(self.last),
@@ -143,13 +165,17 @@ class SeriesSeason:
                 path,
                 None if path is None else step,
                 len(filled),
-                self.built.normal_of(region).mean,
+                self.built.normal_of(region),
+                0.0 if is_carried else to_come if is_under_way else 1.0,
+                is_carried and len(ends) > 0,
             )
         return found
 
     def _status(self, state: str, value: float, ends: pd.Series) -> str:
         if state == CLOSED and np.isnan(value):
-            return f"no value for {self.season.year}" if self.is_yearly else TOO_MANY_MISSING
+            return TOO_MANY_MISSING
+        if state != CLOSED and self.known >= self.last:
+            return f"no value for {self.season.year} yet"
         if state != CLOSED and ends.empty:
             return TOO_MANY_MISSING if state == OPEN and not self.is_yearly else "no past seasons"
         as_of = self.season.as_of
@@ -166,13 +192,14 @@ class SeriesSeason:
         """A file that stops short of `as_of` is late: its last days are not gaps to be filled."""
         readings = [files.values, *([files.backup] if files.backup else [])]
         ends = [last_days(reading)[reading.rows["value"].notna()] for reading in readings]
-        if self.season.as_of:
-            as_of = day_number_of(self.season.as_of, self.calendar)
+        as_of = day_number_of(self.season.as_of, self.calendar) if self.season.as_of else None
+        if as_of is not None:
             ends = [days[days <= as_of] for days in map(last_days, readings)]
             if self.is_yearly:
                 lacks_season = self.last <= as_of and not (ends[0] >= self.last).any()
                 return self.last - 1 if lacks_season else as_of
-        return int(np.concatenate(ends).max(initial=self.first - 10**5))
+        last = int(np.concatenate(ends).max(initial=self.first - 10**5))
+        return over_the_weekend(last, files.values, as_of) if self.series.min_days else last
 
     @property
     def _history(self) -> tuple[int, int]:
@@ -188,6 +215,15 @@ class SeriesSeason:
         )
         return build_series(self.name, study, files, self.asked)
 
+    def _elapsed(self) -> dict[str, pd.Series]:
+        """Each region's value of every year over the days of the window that are over this year.
+        It also traces them."""
+        days = self._text(self.first), self._text(self.known), self._text(self.last)
+        files, settings = up_to_day(self.files, self.series, *days)
+        built = self._build(files, self.season.year, **settings)
+        self.filled, self.traced = self._of_season(built.filled), self._of_season(raw_rows(built))
+        return _values_by_region(built)
+
     def _complete(self, closed: set[str]) -> tuple[dict[str, pd.Series], dict[str, SeasonSteps]]:
         """Each region's completed values and days, by past year. It also traces what is known."""
         year, periods = self.season.year, self.built.values["period"]
@@ -196,9 +232,8 @@ class SeriesSeason:
         files = with_completed_seasons(self.files, (self.first, self.last), self.cut, year, spare)
         built = self._build(files, max(past_of, default=year))
         completed = {}
-        for region, rows in self._by_region(built):
-            rows = rows[rows["period"].isin(list(past_of))]
-            completed[region] = pd.Series(rows["value"].to_numpy(), rows["period"].map(past_of))
+        for region, own in _values_by_region(built).items():
+            completed[region] = own[own.index.isin(list(past_of))].rename(index=past_of)
         self._trace_so_far(built, closed, past_of)
         ahead = steps_by_region(built)
         return completed, {
@@ -243,11 +278,12 @@ class SeriesSeason:
         rows = rows[rows["period"] == self.season.year]
         return rows.astype({"date": "str"}) if "date" in rows else rows
 
-    def _by_region(self, built: BuiltSeries) -> Iterator[tuple[str, pd.DataFrame]]:
-        return ((str(region), rows) for region, rows in built.values.groupby("region"))
-
     def _text(self, day: int) -> str:
         return time_text(*(int(part[0]) for part in self.calendar.dates(np.array([day]))))
+
+
+def _values_by_region(built: BuiltSeries) -> dict[str, pd.Series]:
+    return {str(r): rows.set_index("period")["value"] for r, rows in built.values.groupby("region")}
 
 
 def points_progress(rules: Mapping[str, PointsRule], parts: Mapping[str, Progress]) -> Progress:
@@ -274,4 +310,5 @@ def points_progress(rules: Mapping[str, PointsRule], parts: Mapping[str, Progres
         max(part.last or "" for part in parts.values()),
         max(part.known_to or "" for part in parts.values()),
         filled_days=sum(part.filled_days for part in parts.values()),
+        to_come=float(np.mean([0.0 if p.state == CLOSED else p.to_come for p in parts.values()])),
     )

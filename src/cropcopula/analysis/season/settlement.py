@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,11 @@ from cropcopula.analysis.season.progress import Progress, joint_state
 from cropcopula.analysis.season.sold import SoldCover
 from cropcopula.analysis.season.tables import CLOSED, NOT_STARTED, OPEN
 from cropcopula.core.arrays import Floats
+from cropcopula.core.farm_risk import FarmRisk
 from cropcopula.core.status import OK, Failure
+from cropcopula.ingest.formats.units import same_unit
 from cropcopula.pricing.contracts.description import describe
-from cropcopula.pricing.contracts.farm_payout import expected_yield_of, on_farms
+from cropcopula.pricing.contracts.farm_payout import on_farms
 from cropcopula.pricing.contracts.schedule import TOTAL, Schedule, UnpriceableError
 from cropcopula.pricing.models.candidates import Candidate
 from cropcopula.pricing.models.region_model import RegionModel
@@ -52,8 +54,14 @@ class RegionSeason:
             price = self.harvest_price * (scale if row.market_price > 0 else row.expected_price)
             others = [Progress(CLOSED, 1.0)] * max(len(series) - 2, 0)
             return [series[0], Progress(CLOSED, price), *others]
-        is_level = bool(self.cover.contract.market_prices)
-        if len(series) == 1 or (is_level and self.cover.contract.unit_of_price):
+        contract = self.cover.contract
+        is_level, unit = bool(contract.market_prices), contract.unit_of_price
+        is_other_price = (
+            is_level
+            and unit
+            and not same_unit(unit, contract.stated.units.get(contract.variables[1]) or "")
+        )
+        if len(series) == 1 or is_other_price:
             has_begun = series[0].state != NOT_STARTED
             status = NEEDS_PRICE if series[0].state == CLOSED else OK
             return [series[0], Progress(OPEN if has_begun else NOT_STARTED, status=status)]
@@ -70,11 +78,12 @@ class RegionSeason:
 
     @cached_property
     def status(self) -> str:
-        names = [*self.cover.variables, "price"]
-        remarks = [
-            f"{n}: {s.status}" for n, s in zip(names, self.series, strict=False) if s.status != OK
-        ]
-        return "; ".join(remarks) or OK
+        return self.status_of(slice(None))
+
+    def status_of(self, series: slice) -> str:
+        """The remarks on these of its series."""
+        named = list(zip([*self.cover.variables, "price"], self.series, strict=False))[series]
+        return "; ".join(f"{name}: {own.status}" for name, own in named if own.status != OK) or OK
 
     @cached_property
     def model(self) -> tuple[RegionModel, Candidate]:
@@ -92,7 +101,7 @@ class RegionSeason:
             raise UnpriceableError(self.status)
         contract = self.cover.contract
         is_weather = contract.series_of("index") or self.cover.variables != contract.variables
-        if is_weather or all(each.is_known for each in self.series):
+        if is_weather or all(each.is_known or each.is_carried for each in self.series):
             return by_past_years(self.series)
         model, candidate = self.model
         scales = [1.0] * len(self.series)
@@ -100,18 +109,18 @@ class RegionSeason:
             scales[1] = self.cover.rows[0].expected_price / model.outlooks()[1].centre
         return by_forecast(self.series, self.cover.schedule, model, candidate, scales)
 
-    def over_farms(
-        self, own: Schedule, is_stated: bool, level: float = 1.0, spread: float = np.nan
-    ) -> Schedule:
-        """`own` as the mean over the region's farms, or over those of one level and spread."""
-        model, _ = self.model
-        assert model.farms
-        expected, risk = model.outlooks()[0].centre, model.farms
+    @property
+    def farm_risk(self) -> FarmRisk:
+        risk = self.model[0].farms
+        assert risk
+        return risk
+
+    def over_farms(self, own: Schedule, is_stated: bool, widening: float = 1.0) -> Schedule:
+        """`own` as the mean over farms whose spread is `widening` times the region's."""
+        expected, risk = self.model[0].outlooks()[0].centre, self.farm_risk
         if not is_stated:
-            share = expected_yield_of(own, expected) / level / expected
-            risk = replace(risk, level=risk.level_under(share))
-        spread = risk.spread if np.isnan(spread) else spread
-        return on_farms(own, replace(risk, level=risk.level * level, spread=spread), expected, 0)
+            risk = replace(risk, level=risk.level_under(self.cover.expected_yield / expected))
+        return on_farms(own, replace(risk, spread=risk.spread * widening), expected, 0)
 
     def owed(self, schedule: Schedule) -> Floats:
         """For each coverage level, the share of the liability that is due for what has closed."""
@@ -163,7 +172,7 @@ class RegionSeason:
                 "filled_days": sum(each.filled_days for each in self.series),
                 "status": status,
             }
-            yield common | row | self.amounts(in_money(paying, liability, at))
+            yield common | row | self.amounts(partial(_in_money, paying, at))
 
     def _part_row(self, at: int) -> Row:
         part = self.cover.schedule.parts[at]
@@ -199,6 +208,6 @@ class RegionSeason:
         )
 
 
-def in_money(schedule: Schedule, liability: float, level: int = 0) -> Callable[..., Floats]:
-    """The schedule's payout at one of its coverage levels, for this liability."""
-    return lambda *values: liability * schedule.payout(*values)[..., level]
+def _in_money(schedule: Schedule, level: int, *values: Floats) -> Floats:
+    """The schedule's payout at one of its coverage levels."""
+    return schedule.liability[level] * schedule.payout(*values)[..., level]

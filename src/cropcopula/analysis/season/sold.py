@@ -1,20 +1,19 @@
-"""The terms that were sold: reading their table, and the payout that it states."""
+"""One contract as it was sold in one region, and the payout that its rows of `terms` state."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cropcopula.analysis.season.sold_table import CURE
 from cropcopula.core.arrays import Floats
-from cropcopula.core.artifacts.parquet import read_table
-from cropcopula.core.config.named_files import require_readable
 from cropcopula.core.errors import InputError
+from cropcopula.core.history import region_id
 from cropcopula.core.status import OK
-from cropcopula.ingest.geography.region_ids import RegionIndex
 from cropcopula.pricing.contracts.guarantee import takes_stated_terms
 from cropcopula.pricing.contracts.payout import PayoutContract
 from cropcopula.pricing.contracts.schedule import (
@@ -28,55 +27,16 @@ from cropcopula.pricing.contracts.schedule import (
     shortfall,
     sum_of_parts,
 )
-from cropcopula.pricing.rating.tables import TERMS
+from cropcopula.pricing.policies.sale import OF_A_FARM, Keys
 from cropcopula.pricing.rating.term_sheet import terms_rows
 
-REQUIRED = ("contract", "region", "coverage", "part", "trigger", "exit", "limit", "liability")
 LINE = ("trigger", "exit", "per_unit", "limit")
 # The columns that decide what a guarantee pays.
 DECISIVE = ("trigger", "exit", "liability", "decimals", "price_cap", "harvest_price")
 # A history that is long enough for any rule of expectation.
 PINNED_SEASONS = 200
-CURE = "Give a copy of `terms.parquet` or `tables/terms.csv` from the run at sale."
-
-
-def read_sold(path: Path, regions: RegionIndex) -> pd.DataFrame:
-    """The `terms` table in `path`, with today's columns and the study's region ids."""
-    require_readable(path)
-    with path.open("rb") as file:
-        is_parquet = file.read(4) == b"PAR1"
-    try:
-        rows = read_table(path) if is_parquet else _read_exported(path)
-    except (InputError, ValueError) as error:
-        reason = str(error).partition(". ")[0].rstrip(".")
-        raise InputError(f"season.sold: {path} cannot be read: {reason}. {CURE}") from None
-    if lacking := [column for column in (*REQUIRED, "status") if column not in rows]:
-        raise InputError(f"season.sold: {path} has no column {lacking[0]!r}. {CURE}")
-    rows = rows.reindex(columns=TERMS.column_names)
-    ids = {
-        r: regions.find(r, f"season.sold: {path}") or r for r in rows["region"].dropna().unique()
-    }
-    rows = rows.assign(region=rows["region"].astype(object).map(ids))
-    twice = rows[rows.duplicated(["contract", "region", "coverage", "part", "step"])]
-    for row in twice.head(1).itertuples():
-        raise InputError(
-            f"season.sold: {path} has the terms of {row.contract} twice for {row.region}. {CURE}"
-        )
-    return rows
-
-
-def _read_exported(path: Path) -> pd.DataFrame:
-    rows = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""], encoding="utf-8-sig")
-    for column in (column for column in TERMS.columns if column.name in rows):
-        cells = rows[column.name]
-        if column.kind == "text":
-            # The export guards text that a spreadsheet would run.
-            rows[column.name] = cells.str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
-        elif column.kind == "flag":
-            rows[column.name] = cells.str.lower().map({"true": True, "false": False})
-        else:
-            rows[column.name] = cells.map(float, na_action="ignore").astype(float)
-    return rows
+# A spreadsheet may have rounded the table's numbers by this share.
+ROUNDED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -84,9 +44,30 @@ class SoldCover:
     """One contract as it was sold in one region. Its amounts come from `rows` alone."""
 
     contract: PayoutContract
-    """As the config has it today."""
+    """As it was sold; or as the config has it today, if the table is too old to hold its keys."""
     rows: Sequence[Any]
     """Its rows of `terms`."""
+
+    @cached_property
+    def settings(self) -> Keys:
+        """Empty for a table that is too old to hold them."""
+        return json.loads(self.rows[0].settings) if pd.notna(self.rows[0].settings) else {}
+
+    @cached_property
+    def recorded(self) -> Keys:
+        return json.loads(self.rows[0].recorded) if pd.notna(self.rows[0].recorded) else {}
+
+    @property
+    def farms(self) -> pd.DataFrame:
+        """By `farm_keys`, what set the guarantee of each farm that had a record."""
+        region, farms = region_id(self.rows[0].region) or "", self.recorded.get("farms", {})
+        keys = pd.Index([f"{region}\n{farm}" for farm in farms], object)
+        return pd.DataFrame(list(farms.values()), keys, list(OF_A_FARM), float)
+
+    @cached_property
+    def is_proportional(self) -> bool:
+        """Whether its payout depends on the harvest only as a share of the expected yield."""
+        return bool(pd.notna(self.rows[0].trigger) and pd.isna(self.rows[0].decimals))
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -114,21 +95,32 @@ class SoldCover:
         if self.is_as_configured:
             return self._own(self.coverages)
         if any(pd.isna(row.trigger) for row in self.rows):
-            raise UnpriceableError("the config no longer gives the terms that were sold")
+            raise UnpriceableError("the table does not state its payout, and the config's differs")
         return self._stated_line()
 
-    def for_policy(self, coverage: float, expected_yield: float | None) -> Schedule:
-        """The payout at one level, with the policy's own expected yield if it has one."""
-        if self.is_as_configured:
-            return self._own([coverage], expected_yield)
-        listed = [row for row in self.rows if np.isclose(row.coverage, coverage)]
-        if expected_yield or not listed:
-            raise UnpriceableError("its own terms need the contract in the config as it was sold")
-        return SoldCover(self.contract, listed).schedule
+    def for_policies(self, levels: Floats, ratio: float) -> Schedule:
+        """The payout at these coverage levels, on `ratio` times the expected yield. Only a
+        guarantee has other levels and yields than those that are listed."""
+        if self.schedule.parts or self.coverages == [None]:
+            return self.schedule
+        if takes_stated_terms(self.contract) and self.is_as_configured:
+            if min(levels) <= np.max(self.schedule.stated.get("exit", 0)) / self.schedule.expected:
+                raise UnpriceableError("its coverage is not above the level at which all is paid")
+            return self._own(levels.tolist(), ratio * self.expected_yield)
+        listed, whole = np.array(self.coverages, float), self.schedule
+        at = abs(levels[:, None] - listed).argmin(axis=1)
+        if takes_stated_terms(self.contract):
+            return SoldCover(self.contract, [self.rows[each] for each in at]).schedule
+        return replace(
+            whole, liability=whole.liability[at], payout=lambda *v: whole.payout(*v)[..., at]
+        )
 
     @cached_property
     def is_as_configured(self) -> bool:
-        """Whether the config's contract, given what was expected at sale, has the sold terms."""
+        """Whether `contract`, given what was expected at sale, has the terms of the rows. It has
+        not if they were edited, or if they are of an old table and the config was."""
+        if not (takes_stated_terms(self.contract) or self.settings):
+            return False
         try:
             contract = self._at(self.coverages)
             own = pd.DataFrame(terms_rows(contract, self._own(self.coverages)))
@@ -136,7 +128,7 @@ class SoldCover:
             return False
         today = own.reindex(columns=DECISIVE).to_numpy(dtype=float, na_value=np.nan)
         sold = np.array([[_number(getattr(row, name)) for name in DECISIVE] for row in self.rows])
-        return today.shape == sold.shape and np.allclose(today, sold, 1e-9, 0, equal_nan=True)
+        return today.shape == sold.shape and np.allclose(today, sold, ROUNDED, 0, equal_nan=True)
 
     @cached_property
     def _part_rows(self) -> list[Any]:
@@ -182,15 +174,20 @@ class SoldCover:
 
     def _own(self, levels: Sequence[Any], expected_yield: float | None = None) -> Schedule:
         """The contract's own schedule, with each series expected where it was at sale."""
+        return self._at(levels, expected_yield).schedule(self._outlooks)
+
+    @cached_property
+    def _outlooks(self) -> list[SeriesOutlook]:
+        if recorded := self.recorded.get("outlooks"):
+            return [_outlook_of(fields) for fields in recorded]
         price = self.rows[0].expected_price
         means = [self.expected_yield, *([price] if price > 0 else [])]
         means += [1.0] * (len(self.variables) - len(means))
         level = np.ones(PINNED_SEASONS)
-        outlooks = [
+        return [
             SeriesOutlook(mean, mean, mean * level, mean * level, forecast=mean, centre=mean)
             for mean in means
         ]
-        return self._at(levels, expected_yield).schedule(outlooks)
 
     def _stated_line(self) -> Schedule:
         """The line that the table's columns state, for a guarantee whose config has changed."""
@@ -221,6 +218,13 @@ class SoldCover:
             }
         kinks = [] if row.expected_price > 0 else [[*end, *trigger]]
         return Schedule(row.expected, liability, StatedPayout(payout, terms), kinks)
+
+
+def _outlook_of(recorded: Keys) -> SeriesOutlook:
+    fields: Keys = {n: np.array(v) if isinstance(v, list) else v for n, v in recorded.items()}
+    back = fields.pop("seasons_back")
+    fields.setdefault("level", np.nan)
+    return SeriesOutlook(**fields, seasons_back=lambda: back)
 
 
 def _number(cell: Any) -> float:

@@ -1,18 +1,20 @@
 """The season stage of a study: from its files and the terms that were sold, to what is owed."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cropcopula.analysis.season import tables
-from cropcopula.analysis.season.policies import reserve_of, settle_policies
+from cropcopula.analysis.season.policies import settle_policies
 from cropcopula.analysis.season.progress import Progress, SeriesSeason, points_progress
-from cropcopula.analysis.season.settlement import RegionSeason, Row
-from cropcopula.analysis.season.sold import CURE, SoldCover, read_sold
+from cropcopula.analysis.season.reserve import Swings, reserve_of
+from cropcopula.analysis.season.sale import CoverKey, Sale, sale_of
+from cropcopula.analysis.season.settlement import BY_YEAR, RegionSeason, Row
+from cropcopula.analysis.season.sold_table import CURE, read_sold
 from cropcopula.core.artifacts.definition import Table
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
@@ -20,14 +22,17 @@ from cropcopula.core.history import ByRegion, histories, region_id
 from cropcopula.core.names import listed
 from cropcopula.core.status import Failure
 from cropcopula.fitting.forecasts.borrowing import neighbours_of
+from cropcopula.fitting.trends.stage import detrend_study
 from cropcopula.ingest.geography.region_ids import RegionIndex
+from cropcopula.ingest.series.seasons import NormalSeason
+from cropcopula.ingest.series.stage import ingest_study
 from cropcopula.ingest.series.study_files import Problems, read_study_files
-from cropcopula.pricing.contracts.payout import has_payout
 from cropcopula.pricing.contracts.schedule import TOTAL, UnpriceableError
 from cropcopula.pricing.models.candidates import Candidate, selected_candidate
 from cropcopula.pricing.models.fit import fit_models, fit_series
 from cropcopula.pricing.models.region_model import RegionModel
 from cropcopula.pricing.policies.own_terms import RecordedFarms
+from cropcopula.pricing.policies.sale import with_parts
 from cropcopula.pricing.rating.recommended import recommended_candidates
 
 Reader = Callable[[str], pd.DataFrame]
@@ -39,10 +44,11 @@ def settle_study(
     """The season's tables by name, from whatever can read the study's other tables."""
     assert study.season
     sold = _sold_terms(study, data_dir, read)
-    names = {name for terms in study.contracts.values() for name in terms.within(study).variables}
-    names |= set(sold["series"][sold["whole"].notna()]) & study.series.keys()
-    progress, found = _series_tables(study, names, data_dir, read, sold)
-    seasons = dict(_region_seasons(study, sold, progress, read, seed))
+    sale = sale_of(study, sold)
+    read = _with_history_as_sold(sale, data_dir, read)
+    sale.require_units(read("inventory"))
+    progress, found = _series_tables(sale, data_dir, read)
+    seasons = dict(_region_seasons(sale, progress, read, seed))
     rows: list[Row] = []
     for (name, region), season in seasons.items():
         try:
@@ -52,19 +58,21 @@ def settle_study(
         if isinstance(season, Failure):
             own = [{"part": TOTAL, "status": season.reason}]
         rows += ({"contract": name, "region": region} | row for row in own)
-    summed, policies = [row for row in rows if row["part"] == TOTAL], list[Row]()
+    settlement = pd.DataFrame(rows, columns=tables.SETTLEMENT.column_names)
+    policies = pd.DataFrame(columns=tables.POLICY_SETTLEMENT.column_names)
+    swings: Swings
     if study.policies:
-        farms = None
-        if has("farm_credibility"):
-            farms = RecordedFarms(read("farm_credibility"), read("farm_yields"))
-        summed = policies = settle_policies(study, read("policies"), seasons, farms)
+        farms = RecordedFarms.read(has, read)
+        policies, swings = settle_policies(sale.study, read("policies"), seasons, farms)
+    else:
+        totals = (row for row in rows if row["part"] == TOTAL and BY_YEAR in row)
+        swings = [(r["contract"], r["coverage"], r[BY_YEAR] - r["expected"]) for r in totals]
+    summed = policies if study.policies else settlement[settlement["part"] == TOTAL]
     return found | {
         tables.SOLD_TERMS.name: sold,
-        tables.SETTLEMENT.name: pd.DataFrame(rows, columns=tables.SETTLEMENT.column_names),
-        tables.POLICY_SETTLEMENT.name: pd.DataFrame(
-            policies, columns=tables.POLICY_SETTLEMENT.column_names
-        ),
-        tables.RESERVE.name: reserve_of(summed, study.season.level, bool(study.policies)),
+        tables.SETTLEMENT.name: settlement,
+        tables.POLICY_SETTLEMENT.name: policies,
+        tables.RESERVE.name: reserve_of(summed, swings, study.season.level, bool(study.policies)),
     }
 
 
@@ -85,44 +93,68 @@ def _sold_terms(study: Study, data_dir: Path, read: Reader) -> pd.DataFrame:
     return sold[is_wanted].reset_index(drop=True) if study.regions else sold
 
 
+def _with_history_as_sold(sale: Sale, data_dir: Path, read: Reader) -> Reader:
+    """`read`, with the history formed anew if the config measures a series otherwise."""
+    if not sale.restored:
+        return read
+    survey = ingest_study(sale.study, data_dir)
+    anew = {"observations": survey.observations, "inventory": survey.inventory}
+    anew["detrended"] = detrend_study(sale.study, survey.observations, survey.inventory)[1]
+    return lambda name: anew[name] if name in anew else read(name)
+
+
 def _series_tables(
-    study: Study, names: set[str], data_dir: Path, read: Reader, sold: pd.DataFrame
+    sale: Sale, data_dir: Path, read: Reader
 ) -> tuple[ByRegion[Progress], dict[str, pd.DataFrame]]:
     """The progress of each series in each region, and the tables that trace it."""
+    study = sale.study
     assert study.season
     problems, year = Problems(), study.season.year
     first = study.years[0] if study.years else 0
     files = read_study_files(study.model_copy(update={"years": (first, year)}), data_dir, problems)
     if problems:
         raise InputError("\n  ".join(["The season's data cannot be used:", *problems]))
-    sums = {name: study.series[name].points or {} for name in names}
-    wanted = names | {part for parts in sums.values() for part in parts}
-    restating = _restating(read("detrended"))
+    contracts = study.contracts.values()
+    names = {name for contract in contracts for name in contract.variables}
+    names |= {row.series for rows in sale.rows.values() for row in rows} & study.series.keys()
+    wanted = with_parts(tuple(name for name in study.series if name in names), study.series)
+    prices = {name for contract in contracts for name in contract.series_of("price")}
+    at_sale, restating = sale.regional(), _restating(read("detrended"))
     progress: ByRegion[Progress] = ByRegion()
-    regional = {name for name, own in files.series.items() if own.values.has_regions}
-    normals = {
-        (row.series, region_id(row.region) if row.series in regional else None): row.normal
-        for row in sold[sold["normal"] > 0].itertuples()
-    }
+    recorded: ByRegion[Progress] = ByRegion()
     traced, filled = [], []
     for name in (name for name in files.series if name in wanted):
-        season = SeriesSeason(name, study, files.series[name], files.regions)
-        for region, own in season.progress(restating[name]).items():
-            normal = normals.get((name, region or None))
-            progress[name, region or None] = own.under(normal) if normal else own
+        sold = {region: own for (of, region), own in at_sale.items() if of == name}
+        own_files = files.series[name]
+        if own_files.lookup:
+            takes = {
+                region: own["takes"] for region, own in sold.items() if region and "takes" in own
+            }
+            own_files = replace(own_files, lookup=own_files.lookup | takes)
+        season = SeriesSeason(name, study, own_files, files.regions)
+        for region, own in season.progress(name in prices).items():
+            # A series without regions was sold with the same normal in every one.
+            usual = sold.get(region, {}) if region else next(iter(sold.values()), {})
+            normal = NormalSeason(usual.get("normal", np.nan), usual.get("normal_spread", np.nan))
+            key = (name, region or None)
+            recorded[key] = own.under(normal)
+            progress[key] = own.restated(restating.get(key)).under(normal)
         traced.append(season.traced.assign(series=name, time=str(year)))
         filled.append(season.filled.assign(series=name, time=str(year)))
-    for name, rules in sums.items():
+    for name, rules in ((name, study.series[name].points or {}) for name in wanted):
         for place in (files.regions or [None]) if rules else ():
-            parts = {part: each for part in rules if (each := progress.find(part, place))}
-            progress[name, place] = points_progress(rules, parts)
+            parts = {part: each for part in rules if (each := recorded.find(part, place))}
+            progress[name, place] = points_progress(rules, parts).restated(
+                restating.find(name, place)
+            )
     paths = [
         own.path.reset_index(names="step").assign(series=name, region=region)
         for (name, region), own in progress.items()
         if own.path is not None
     ]
     states = pd.DataFrame(
-        {"series": name, "region": region} | vars(own) for (name, region), own in progress.items()
+        {"series": name, "region": region, "restored": sale.restored.get(name)} | vars(own)
+        for (name, region), own in progress.items()
     )
     return progress, {
         table.name: _stacked(table, pieces)
@@ -141,28 +173,22 @@ def _stacked(table: Table, pieces: list[pd.DataFrame]) -> pd.DataFrame:
     return rows.assign(region=rows["region"].mask(rows["region"] == ""))
 
 
-def _restating(detrended: pd.DataFrame) -> dict[str, dict[str, pd.Series]]:
+def _restating(detrended: pd.DataFrame) -> ByRegion[pd.Series]:
     """By series, region and year: what restating adds to the recorded value."""
-    found: dict[str, dict[str, pd.Series]] = defaultdict(dict)
-    gaps = detrended.assign(value=detrended["value"] - detrended["observed"])
-    for (name, region), history in histories(gaps).items():
-        found[name][region or ""] = pd.Series(history.values, history.years.astype(int))
-    return found
+    gaps = histories(detrended.assign(value=detrended["value"] - detrended["observed"]))
+    return ByRegion({key: pd.Series(h.values, h.years.astype(int)) for key, h in gaps.items()})
 
 
 def _region_seasons(
-    study: Study, sold: pd.DataFrame, progress: ByRegion[Progress], read: Reader, seed: int
-) -> Iterator[tuple[tuple[str, str | None], RegionSeason | Failure]]:
+    sale: Sale, progress: ByRegion[Progress], read: Reader, seed: int
+) -> Iterator[tuple[CoverKey, RegionSeason | Failure]]:
     """Each contract in each region that was sold, and in those that the study has today."""
-    assert study.season
-    season = study.season
-    terms: dict[tuple[str, str | None], list[Any]] = defaultdict(list)
-    for row in sold.itertuples(index=False):
-        terms[row.contract, region_id(row.region)].append(row)
+    study, season = sale.study, sale.study.season
+    assert season
 
     @cache
     def fits(name: str) -> tuple[dict, dict]:
-        contract, observed = study.contracts[name].within(study), histories(read("observations"))
+        contract, observed = study.contracts[name], histories(read("observations"))
         neighbours = neighbours_of(read("neighbours"))
         series = fit_series(study, contract.variables, observed, season.year, neighbours)
         models = fit_models(study, contract, series, seed)
@@ -174,20 +200,14 @@ def _region_seasons(
         return model, candidate if candidate and candidate.margins else selected_candidate(model)
 
     today = read("premiums")[["contract", "region"]].drop_duplicates().to_numpy()
-    for name, region in dict.fromkeys([*terms, *((c, region_id(r)) for c, r in today)]):
-        key = (name, region)
-        contract = study.contracts[name].within(study) if name in study.contracts else None
-        if contract is None:
-            yield key, Failure("it was sold, but the config has no such contract")
-        elif not has_payout(contract):
-            yield key, Failure("its rate is a formula, and it defines no payout")
-        elif key not in terms:
-            yield key, Failure("it is not among the terms that were sold")
+    for key in dict.fromkeys([*sale.rows, *((c, region_id(r)) for c, r in today)]):
+        name, region = key
+        if isinstance(cover := sale.cover(name, region), Failure):
+            yield key, cover
+            continue
+        series = [own for each in cover.variables if (own := progress.find(each, region))]
+        if len(series) < len(cover.variables):
+            yield key, Failure(f"the study has no data of {listed(cover.variables)} here")
         else:
-            cover = SoldCover(contract, terms[key])
-            series = [own for each in cover.variables if (own := progress.find(each, region))]
-            if len(series) < len(cover.variables):
-                yield key, Failure(f"the study has no data of {listed(cover.variables)} here")
-            else:
-                price, fit = season.harvest_price.get(name), partial(fitted, name, region)
-                yield key, RegionSeason(cover, series, season.level, price, fit)
+            price, fit = season.harvest_price.get(name), partial(fitted, name, region)
+            yield key, RegionSeason(cover, series, season.level, price, fit)

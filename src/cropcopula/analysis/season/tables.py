@@ -107,6 +107,7 @@ SEASON_SERIES = Table(
         text("known_to", "The last day that is used"),
         text("step", "What its path is counted in: `day` or `month`; null without a path"),
         number("value", "Its value so far", SERIES_UNIT),
+        text("restored", "Its keys at sale, by which it is measured, where the config has others"),
         REMARK,
     ),
     SETTLEMENT.when,

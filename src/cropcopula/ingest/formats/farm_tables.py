@@ -70,6 +70,8 @@ def read_farm_yields(study: Study, data_dir: Path, inventory: pd.DataFrame) -> F
         pounds, cure = study.series[name].bushel_lb, "a column `unit` in `farms.yields`"
         rows["value"] *= unit_factors(units, next(filter(None, wanted), None), pounds, cure)
     _leave_out_beyond(rows, study.years)
+    if study.season:
+        _leave_out(rows, rows["time"].astype(int) >= study.season.year, "it is not before `season`")
     _leave_out(rows, rows["value"].isna(), "it has no value")
     _refuse(rows[rows["value"] < 0], "the yield is negative. Mend it, or list it under `missing`.")
     usable = rows[rows["status"] == OK]

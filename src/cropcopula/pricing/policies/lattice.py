@@ -5,11 +5,14 @@ with the number of points, and the value at one does not depend on which others 
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
+from scipy.sparse import coo_array
 
-from cropcopula.core.arrays import Floats
+from cropcopula.core.arrays import Floats, Integers
+from cropcopula.pricing.contracts.schedule import UnpriceableError
 from cropcopula.pricing.rating.precision import allowed_error
 
 # Lagrange's cubic goes through these nodes, counted from the one below the point.
@@ -26,18 +29,8 @@ def interpolated(
     The log of the rate is interpolated by cubics. Where doing so with the rate itself gives another
     answer, or a node has no positive rate, the point is worked out directly.
     """
-    positions = np.round(points / steps, 9)
-    below = np.floor(positions)
-    weights = [_cubic_weights(share) for share in (positions - below).T]
-    owners, nodes, shares = [], [], []
-    for corner in product(*(np.flatnonzero(w.any(axis=1)) for w in weights)):
-        share = np.prod([w[at] for w, at in zip(weights, corner, strict=True)], axis=0)
-        used = np.flatnonzero(share)
-        owners.append(used)
-        nodes.append(below[used] + np.take(OFFSETS, corner))
-        shares.append(share[used])
-    owner, share = np.concatenate(owners), np.concatenate(shares)
-    at_nodes = at_distinct(lambda distinct: rates_at(distinct * steps), np.concatenate(nodes))
+    owner, nodes, share = _nodes_around(points, steps)
+    at_nodes = at_distinct(lambda distinct: rates_at(distinct * steps), nodes)
     plain = np.bincount(owner, share * at_nodes)
     logs = np.log(np.where(at_nodes > 0, at_nodes, np.nan))
     rates = np.exp(np.bincount(owner, share * logs))
@@ -48,12 +41,47 @@ def interpolated(
     return rates
 
 
+def interpolated_if_cheaper(
+    values_at: Callable[[Floats], Floats], points: Floats, steps: Sequence[float]
+) -> Floats:
+    """A row of `values_at` for each point: by cubics where the points outnumber the nodes around
+    them, unless one of those nodes is beyond what can be priced."""
+    distinct, positions = np.unique(points, axis=0, return_inverse=True)
+    owner, nodes, share = _nodes_around(distinct, steps)
+    first, at = _distinct(nodes)
+    if len(first) < len(distinct):
+        with suppress(UnpriceableError):
+            at_nodes = np.array([values_at(node) for node in nodes[first] * steps])
+            return (coo_array((share, (owner, at))).tocsr() @ at_nodes)[positions.ravel()]
+    return np.array([values_at(point) for point in distinct])[positions.ravel()]
+
+
 def at_distinct(rates_at: Callable[[Floats], Floats], points: Floats) -> Floats:
     """`rates_at(points)`, with each distinct point worked out once."""
+    first, positions = _distinct(points)
+    return rates_at(points[first])[positions]
+
+
+def _distinct(points: Floats) -> tuple[Integers, Integers]:
+    """The first row of each distinct point, and each row's position among those."""
     codes = [np.unique(axis, return_inverse=True)[1] for axis in points.T]
     keys = np.ravel_multi_index(codes, [code.max() + 1 for code in codes])
-    _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
-    return rates_at(points[first])[positions]
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+
+def _nodes_around(points: Floats, steps: Sequence[float]) -> tuple[Integers, Floats, Floats]:
+    """For each term of the points' cubics: its point, its node in steps, and its weight."""
+    positions = np.round(points / steps, 9)
+    below = np.floor(positions)
+    weights = [_cubic_weights(share) for share in (positions - below).T]
+    owners, nodes, shares = [], [], []
+    for corner in product(*(np.flatnonzero(w.any(axis=1)) for w in weights)):
+        share = np.prod([w[at] for w, at in zip(weights, corner, strict=True)], axis=0)
+        used = np.flatnonzero(share)
+        owners.append(used)
+        nodes.append(below[used] + np.take(OFFSETS, corner))
+        shares.append(share[used])
+    return np.concatenate(owners), np.concatenate(nodes), np.concatenate(shares)
 
 
 def _cubic_weights(share: Floats) -> Floats:

@@ -42,7 +42,7 @@ class ModelledContract(NamedTuple):
 
 
 @dataclass
-class _Rows:
+class PolicyRows:
     """One contract's policies in one region, as columns that are filled in step by step."""
 
     columns: dict[str, Any]
@@ -102,7 +102,7 @@ def _by_region(
     for given, at in tracked(regions.items(), f"quoting {policies['contract'].iloc[0]}"):
         region = str(given) if given in models else None
         model = models.get(region, Failure("its region lacks a series of the contract"))
-        rows = _Rows({name: values[at] for name, values in columns.items()})
+        rows = PolicyRows({name: values[at] for name, values in columns.items()})
         rows["pure_rate"], rows["unit_liability"] = np.full((2, len(at)), np.nan)
         priced = quoted_price(contract, model, recommended.pop(region, None))
         if priced.rates is None or isinstance(model, Failure):
@@ -116,7 +116,7 @@ def _by_region(
         yield pd.DataFrame(rows.columns, policies.index[at])
 
 
-def _rate_as_listed(rows: _Rows, contract: ContractTerms, priced: Priced) -> None:
+def _rate_as_listed(rows: PolicyRows, contract: ContractTerms, priced: Priced) -> None:
     """For a contract whose terms a policy cannot change, such as one on a weather index."""
     rates, coverage = priced.required(), rows["coverage"]
     for at, level in enumerate(contract.coverages):
@@ -130,7 +130,7 @@ def _rate_as_listed(rows: _Rows, contract: ContractTerms, priced: Priced) -> Non
     rows["expected_yield"] = np.nan
 
 
-def _rate_guarantees(rows: _Rows, rates: PolicyRates) -> None:
+def _rate_guarantees(rows: PolicyRows, rates: PolicyRates) -> None:
     contract, risk = rates.contract, rates.model.farms
     if len(contract.coverage) == 1:
         rows["coverage"] = np.nan_to_num(rows["coverage"], nan=contract.coverage[0])

@@ -22,6 +22,8 @@ READING_KEYS = {*GaugeFile.model_fields, *DataFile.model_fields, *Lookup.model_f
     "at",
     "yield_per",
 }
+# The keys within these are names of series and regions.
+NAMED_BY_USER = ("points", "stations")
 # Of the `inventory`: what a series' value in one region rests on, besides its settings.
 REGIONAL = ("normal", "normal_spread", "takes")
 # Of `farm_terms`: what sets a farm's guarantee.
@@ -93,10 +95,9 @@ def as_json(value: Any) -> str:
 
 
 def _without_reading_keys(keys: Keys) -> Keys:
-    # The keys of these two are the user's own names.
     return {
         key: _without_reading_keys(value)
-        if isinstance(value, dict) and key not in ("points", "stations")
+        if isinstance(value, dict) and key not in NAMED_BY_USER
         else value
         for key, value in keys.items()
         if key not in READING_KEYS

@@ -8,6 +8,7 @@ import pandas as pd
 from cropcopula.analysis.cautions.check import Finding, check, one_case
 from cropcopula.analysis.cautions.evidence import Evidence
 from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION, NOTE
+from cropcopula.analysis.season.sale import NOT_AS_SOLD
 from cropcopula.analysis.season.tables import CLOSED
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted, listing
@@ -26,10 +27,29 @@ def _beside_today(evidence: Evidence) -> pd.DataFrame:
     return sold.merge(today, on=LINE_KEYS, suffixes=("", "_today"))
 
 
-@check("Sold on another index", BLOCKER, "sold_terms", "terms", "detrended")
+def _restored(evidence: Evidence) -> pd.DataFrame:
+    """A row of `season_series` for each series that the config measures otherwise than was sold."""
+    return evidence["season_series"].dropna(subset="restored").drop_duplicates("series")
+
+
+@check("Sold on another index", BLOCKER, "sold_terms", "settlement", "terms", "detrended")
 def sold_on_another_index(evidence: Evidence) -> Iterator[Finding]:
+    rows = evidence["settlement"][evidence["settlement"]["status"].str.startswith(NOT_AS_SOLD)]
+    yield Finding(
+        "The config no longer gives a series that was sold, so nothing is settled on it.",
+        "Give the series the `unit` and the files that it had at sale. For a file in another unit, "
+        "add `file_unit`.",
+        rows[["contract", "region"]],
+        rows["status"].str.removeprefix(f"{NOT_AS_SOLD}: "),
+    )
+    refused = rows["contract"]
     rows = _beside_today(evidence).dropna(subset=["expected", "expected_today"])
-    rows = rows[rows["series"] == rows["series_today"]]
+    rows = rows[(rows["series"] == rows["series_today"]) & ~rows["contract"].isin(refused)]
+    # Today's terms say nothing of a series that the settlement measures by other keys.
+    restored = _restored(evidence)["series"].tolist()
+    rows = rows[
+        ~rows["series"].isin([*restored, *(s for r in restored for s in evidence.sums_of(r))])
+    ]
     # A guarantee may be stated, so it is compared only where it is as if in another unit.
     ratio = rows["expected"] / rows["expected_today"]
     spread = rows["series"].map(
@@ -47,7 +67,8 @@ def sold_on_another_index(evidence: Evidence) -> Iterator[Finding]:
     yield Finding(
         "What the series gives today is far from what the sold terms expected of it, so it may not "
         "be the index that they were written on.",
-        "Give the series the `dates`, `aggregate` and `unit` that it had at sale.",
+        "Check that the series reads the same variable in the same unit, and has the `dates` and "
+        "`aggregate` that it had at sale.",
         rows[["contract", "region"]],
         [
             f"{r.series}: {r.expected:.4g} at sale, {r.expected_today:.4g} today"
@@ -58,7 +79,7 @@ def sold_on_another_index(evidence: Evidence) -> Iterator[Finding]:
 
 @check("Terms that were not sold", CAUTION, "sold_terms")
 def terms_not_sold(evidence: Evidence) -> Iterator[Finding]:
-    season, series = evidence.study.season, evidence.study.series
+    season = evidence.study.season
     if season and not season.sold:
         yield Finding(
             f"The season is settled on terms worked out today from the years before {season.year}. "
@@ -68,16 +89,26 @@ def terms_not_sold(evidence: Evidence) -> Iterator[Finding]:
             ["no `season.sold`"],
         )
         return
-    relative = {name for name, own in series.items() if own.percent_of_normal or own.z_score}
-    relative |= {name for name, own in series.items() if relative & set(own.points or ())}
-    rows = evidence["sold_terms"]
-    rows = rows[rows["series"].isin(relative) & rows["normal"].isna()]
+    rows = evidence["sold_terms"][evidence["sold_terms"]["settings"].isna()]
     yield Finding(
-        "The sold terms do not state the normal, so it is worked out today from the years before "
-        "the season. A revised record or other `years` would move it.",
-        "Keep the record and `years` as they were at sale.",
+        "The sold table has the amounts, but is too old to hold how each index was measured, a "
+        "normal or a z-score's mean and spread, a contract's keys, or a farm's approved yield. "
+        "Those come from today's config and record.",
+        "Keep the series, the contracts, `years` and the past record as they were at sale.",
         rows[["contract", "region"]],
-        rows["series"],
+        [f"{name}: no `settings`" for name in rows["contract"]],
+    )
+
+
+@check("The config departs from the sale", CAUTION, "season_series")
+def config_not_as_sold(evidence: Evidence) -> Iterator[Finding]:
+    rows = _restored(evidence)
+    yield Finding(
+        "The config measures a series otherwise than at sale. The settlement measures it as it was "
+        "sold; the rates and the term sheet follow the config.",
+        "Put the keys back, or give next season's cover a study of its own.",
+        rows[["series"]].assign(region=None),
+        [f"{row.series}: {row.restored}" for row in rows.itertuples()],
     )
 
 
@@ -110,8 +141,9 @@ def terms_moved(evidence: Evidence) -> Iterator[Finding]:
 @check("Outcomes that cannot be told", CAUTION, "settlement")
 def unsettled(evidence: Evidence) -> Iterator[Finding]:
     totals = evidence["settlement"][evidence["settlement"]["part"] == TOTAL]
-    is_waiting = (totals["state"] != CLOSED) & (totals["status"] != OK)
     on_farms = [name for name, terms in evidence.contracts.items() if terms.insures_farms]
+    totals = totals[~totals["status"].str.startswith(NOT_AS_SOLD)]
+    is_waiting = (totals["state"] != CLOSED) & (totals["status"] != OK)
     rows = totals[totals["expected"].isna() | (is_waiting & ~totals["contract"].isin(on_farms))]
     yield Finding(
         "The season cannot be settled here, or not up to `as_of`. What has no expected payout is "
