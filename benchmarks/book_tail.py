@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from walk_forward import FURTHER, SET_ASIDE, TUNED, observations_of, study_of
+from walk_forward import CONSULTED, FURTHER, TUNED, observations_of, study_of
 
 from cropcopula.analysis.backtest.past_fits import past_fits
 from cropcopula.analysis.portfolio.backtest import SIMULATIONS
@@ -17,7 +17,7 @@ from cropcopula.analysis.portfolio.stage import book_contract, books_of
 from cropcopula.core.arrays import Floats
 from cropcopula.core.errors import InputError
 
-TWELVE = [*TUNED.split(), *SET_ASIDE.split()]
+TWELVE = [*TUNED.split(), *CONSULTED.split()]
 HISTORIES = 100_000
 
 

@@ -24,9 +24,13 @@ from cropcopula.pricing.rating.recommended import forecasts_of
 
 TUNED = "iowa_corn missouri_corn gujarat_groundnut kansas_wheat delta_soy india_rice"
 TUNED += " argentina_maize fao_maize"
-SET_ASIDE = "carolina_corn india_cotton argentina_sunflower sask_canola"
+CONSULTED = "carolina_corn india_cotton argentina_sunflower sask_canola"
 FURTHER = "indiana_corn wisconsin_corn colorado_corn virginia_corn"
-GROUPS = {"tuned on": TUNED.split(), "set aside": SET_ASIDE.split(), "further": FURTHER.split()}
+GROUPS = {
+    "tuned on": TUNED.split(),
+    "consulted late": CONSULTED.split(),
+    "a check in tuning": FURTHER.split(),
+}
 STATES = {"missouri": "29", "carolina": "37", "indiana": "18", "wisconsin": "55"}
 STATES |= {"colorado": "08", "virginia": "51"}
 YEARS, COVERAGES = 20, [0.7, 0.9]
@@ -109,7 +113,7 @@ def with_means(scores: pd.DataFrame) -> pd.DataFrame:
     """Loss ratios are averaged geometrically."""
     ratios = scores.columns.str.startswith("loss_ratio")
     logs = scores.apply(lambda column: np.log(column) if "loss_ratio" in column.name else column)
-    groups = GROUPS | {"twelve": GROUPS["tuned on"] + GROUPS["set aside"]}
+    groups = GROUPS | {"twelve": GROUPS["tuned on"] + GROUPS["consulted late"]}
     whole = {name: of for name, of in groups.items() if set(of) <= set(scores.index)}
     means = pd.DataFrame(
         {f"MEAN, {name}": logs.loc[of].mean() for name, of in whole.items()}, scores.columns

@@ -82,10 +82,8 @@ def test_every_model_pays_farms_more_and_the_same_without_a_spread(name):
 
 
 def test_many_guarantees_are_paid_at_once():
-    contract, model = fitted({"type": "yield"})
-    farms = farms_of(on_farms(contract.schedule(model.outlooks()), FarmRisk(0.2), 3000.0, 0))
     guarantees, regions = np.linspace(1000, 3300, 50), np.array([[1800.0], [3200.0]])
-    paid = farms.of_line(YieldLine(guarantees, np.zeros(1)), regions)
+    paid = YieldLine(guarantees, np.zeros(1)).mean_paid(regions, 600.0)
     exact = (put(guarantees, regions, 600) - put(0, regions, 600)) / guarantees
     assert paid == pytest.approx(exact)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cropcopula.analysis.cautions.evidence import Evidence
 from cropcopula.core.config.series_input import SeriesInput
-from cropcopula.core.config.solved import with_farm_risk, with_stated_terms
+from cropcopula.core.config.solved import with_stored_terms
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
 from cropcopula.core.history import histories, region_id
@@ -84,10 +84,7 @@ def _rates(
     study: Study, names: list[str], observations: pd.DataFrame, evidence: Evidence
 ) -> Iterator[tuple[str, str | None, float, float]]:
     """The quoted rate of each contract, region and coverage level."""
-    if "stated_terms" in evidence:
-        study = with_stated_terms(study, evidence["stated_terms"])
-    if "farm_risk" in evidence:
-        study = with_farm_risk(study, evidence["farm_risk"])
+    study = with_stored_terms(study, evidence.__contains__, evidence.__getitem__)
     contracts = {name: study.contracts[name].within(study) for name in names}
     used = list(dict.fromkeys(series for c in contracts.values() for series in c.variables))
     neighbours = neighbours_of(evidence["neighbours"])

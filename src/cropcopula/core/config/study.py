@@ -19,7 +19,6 @@ from cropcopula.core.config.fitting import (
     Selection,
 )
 from cropcopula.core.config.inputs import AnyNeighbours, Pairs, file_name_alone
-from cropcopula.core.config.outputs import Figures
 from cropcopula.core.config.policies import PolicyFile
 from cropcopula.core.config.portfolio import Portfolio
 from cropcopula.core.config.rating import Backtest, Recommendation, Uncertainty
@@ -32,6 +31,18 @@ def _year_or_next(given: Any) -> Any:
     if isinstance(given, str) and given != NEXT and not given.strip().isdigit():
         raise ValueError(f"should be a year or `next`, not {given!r}.")
     return given
+
+
+class Figures(Settings):
+    """Which regions get figures of their own, and in which formats. Summaries are always drawn."""
+
+    regions: Several[str] | None = None
+    """Names or ids. Without it, every region of a small study and none of a large one."""
+    small_study: int = Field(12, ge=0)
+    """The most regions that a study can have and still count as small."""
+    formats: Several[Literal["png", "pdf"]] = ["png", "pdf"]
+    """`[png]` skips the PDFs, which is quicker. The PNGs are always written, as the report holds
+    them."""
 
 
 class Study(Settings):

@@ -121,16 +121,9 @@ class FarmPayout:
     def line(self, *prices: Floats) -> YieldLine | None:
         """The schedule as a line in the yield at these prices, with coverage as the last axis.
 
-        None for a payout of another shape. For other guarantees, scale its trigger and exit.
+        None for a payout of another shape.
         """
         return _stated_line(self.own, prices) if self.is_line else None
-
-    def of_line(self, line: YieldLine, region_yield: Floats, power: int = 1) -> Floats:
-        """The mean over farms of any line's payout, or of its square. The arrays broadcast."""
-        return self._on_line(line, *self._farm_yield(region_yield), power)
-
-    def _on_line(self, line: YieldLine, mean: Floats, sd: Floats, power: int) -> Floats:
-        return self._with_claims_record(line.mean_paid(mean, sd, power), line.limit**power)
 
     def _farm_yield(self, region_yield: Floats) -> tuple[Floats, Floats]:
         """The mean and standard deviation of a farm's yield, before it is cut off at zero."""
@@ -166,7 +159,8 @@ class FarmPayout:
     def _by_risk(self, values: Sequence[Floats], power: int) -> Floats:
         if line := self.line(*values[1:]):
             mean, sd = self._farm_yield(values[0])
-            return self._on_line(line, mean[..., None], sd[..., None], power)
+            paid = line.mean_paid(mean[..., None], sd[..., None], power)
+            return self._with_claims_record(paid, line.limit**power)
         return self._integrated(values, power)
 
     def _integrated(self, values: Sequence[Floats], power: int) -> Floats:
