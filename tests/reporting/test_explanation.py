@@ -62,7 +62,8 @@ def test_the_schedule_jumps_at_the_exit_where_the_rate_for_each_unit_falls_short
 def test_a_blocker_stands_before_the_rate_that_it_touches_and_no_other(rows):
     words = text_of(explanation(rows, "r1", "yield"))
     assert words.index("BLOCKER: Tenfold slips") < words.index("Pure rate")
-    assert "List it under `missing`. Once cured, the rate here is 0.25 times" in words
+    assert "Here: row 40. Once cured, the rate here is 0.25 times" in words
+    assert "Cure: List it under `missing`." in words
     for region, contract in (("r0", "yield"), ("r1", "=dry")):
         assert "BLOCKER" not in text_of(explanation(rows, region, contract))
 

@@ -1,5 +1,7 @@
 """A study with every kind of contract, priced in process, and with a blocker in one region."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from cropcopula.fitting.trends.association import associate_pairs
 from cropcopula.fitting.trends.stage import detrend_study
 from cropcopula.pricing.models.stored import StoredFits
 from cropcopula.pricing.rating.stage import price_study
+from cropcopula.reporting.explanation.terminal import explanation_lines
 from tests.support.presented import results_of
 from tests.support.tables import ingested, study_of
 
@@ -67,6 +70,12 @@ def simulated_series():
         series["rain", region] = rng.gamma(9, 11, 30)
         series["days", region] = rng.poisson(4, 30)
     return series | {("yield", "r2"): rng.normal(100, 9, 8)}
+
+
+def sheet_text(account):
+    """An explanation without its workings, on one line."""
+    sheet = replace(account, sections=[s for s in account.sections if not s.is_working])
+    return " ".join(" ".join(explanation_lines(sheet, 1000, full=False)).split())
 
 
 def priced_results(folder, **changes):

@@ -58,6 +58,11 @@ def cover_name(contract: str, coverage: float) -> str:
     return f"“{contract}”" + ("" if math.isnan(coverage) else f" at {level(coverage)} coverage")
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: int, noun: str) -> str:
     """`1 pair`, `6,100 pairs`, `3 series`."""
     return f"{count:,} {noun}{'' if count == 1 or noun.endswith('s') else 's'}"

@@ -16,6 +16,7 @@ from cropcopula.core.artifacts.stored_tables import StoredTables
 from cropcopula.core.config.books import Book
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted, level, listing, out_of, percent
+from cropcopula.reporting.bearings import moving_cautions, multiples, of_policies
 from cropcopula.reporting.columns import aligned
 from cropcopula.reporting.escaping import one_line
 from cropcopula.reporting.results import SIMULATED_NOTICE
@@ -64,15 +65,28 @@ class BookResults:
         return f"{round(value / self.multiple, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
     @cached_property
+    def _held_cautions(self) -> dict[str, pd.DataFrame]:
+        """By study, its cautions that touch a policy of the book."""
+        tables = {path.parent.name: read_table(path) for path in self._cautions}
+        return {
+            study: of_policies(rows, self.held[self.held["study"] == study])
+            for study, rows in tables.items()
+        }
+
+    @cached_property
     def blockers(self) -> list[tuple[str, Reported]]:
         """Each study's blockers that touch a policy of the book, with the study's name."""
-        found = []
-        for path in self._cautions:
-            rows, own = read_table(path), self.held[self.held["study"] == path.parent.name]
-            for key in ("contract", "region"):
-                rows = rows[rows[key].isna() | rows[key].isin(own[key])]
-            found += [(path.parent.name, f) for f in findings_of(rows[rows["severity"] == BLOCKER])]
-        return found
+        return [
+            (study, finding)
+            for study, rows in self._held_cautions.items()
+            for finding in findings_of(rows[rows["severity"] == BLOCKER])
+        ]
+
+    @property
+    def moving_cautions(self) -> list[str]:
+        """A sentence on each caution whose cure would move a rate of the book."""
+        held = self._held_cautions.items()
+        return [f"In {study}: {text}" for study, rows in held for text in moving_cautions(rows)]
 
     @property
     def left_out(self) -> str:
@@ -100,7 +114,7 @@ class BookResults:
             meaning = {
                 "understates": "the model understates that loss",
                 "overstates": "the model overstates that loss",
-            }.get(row.verdict, "consistent with the model")
+            }.get(row.verdict, f"not ruled out, but nor is {multiples(row.upper * period)} that")
             yield (
                 f"The 1 in {period} was exceeded in {row.exceeded} of {years}. "
                 f"That is a yearly chance of {percent(row.lower)} to {percent(row.upper)} (90% "
@@ -124,6 +138,7 @@ def book_lines(results: BookResults) -> list[str]:
         f"BLOCKER in {study}: {finding.title}. Do not use this book."
         for study, finding in results.blockers
     ]
+    above += [f"CAUTION: {text}" for text in results.moving_cautions]
     above.append(
         f"{counted(len(results.held), 'policy row')}, in {results.unit}: "
         f"a liability of {money(results.liability)}."

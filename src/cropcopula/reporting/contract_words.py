@@ -2,13 +2,19 @@
 
 import calendar
 import math
+from collections.abc import Iterable
+from itertools import starmap
 from typing import Any
 
+from cropcopula.analysis.cautions.checks.seasons import YEAR, season_span
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.config.series import Series
-from cropcopula.core.words import level, listing
+from cropcopula.core.config.series_input import Onset, PointsRule
+from cropcopula.core.config.study import Study
+from cropcopula.core.words import counted, level, listing
 from cropcopula.pricing.contracts.description import describe
-from cropcopula.reporting.number_format import amount
+from cropcopula.reporting.money_words import MoneyWords
+from cropcopula.reporting.number_format import amount, exact
 from cropcopula.reporting.results import StudyResults
 
 _AGGREGATES = {
@@ -32,7 +38,8 @@ def what_is_insured(contract: ContractTerms, coverage: float | None, results: St
     description = describe(contract, results.series_titles)
     words = " ".join([description.words(coverage, quantity), *description.provisos()])
     if contract.sum_insured:
-        words += f" The sum insured is {amount(contract.sum_insured)}."
+        money = MoneyWords(contract.currency or "", area=contract.area_unit or "")
+        words += f" The sum insured is {money(contract.sum_insured)}{money.per_area}."
     return words
 
 
@@ -85,9 +92,23 @@ def farmer_share_in_words(contract: ContractTerms) -> str:
     return f"The farmer pays {', and '.join(parts)}." if parts else ""
 
 
+def season_name(study: Study, series: Iterable[str], year: int) -> str:
+    """`2027`, or `2026/27` where the days on which these series are measured cross New Year."""
+    years = [year]
+    parts = [study.series[part] for name in series for part in study.series[name].points or [name]]
+    for part in parts if study.frequency == "annual" else ():
+        if days := season_span(part):
+            # A season that is counted from the onset starts with that.
+            first = days[0] - (part.onset.days[0] - 1 if part.onset else 0)
+            years += [year + day // YEAR for day in (first, days[1])]
+    return f"{min(years)}/{max(years) % 100:02}" if min(years) < max(years) else str(year)
+
+
 def series_in_words(series: Series) -> str:
     """How raw values become the series; empty where they are taken as they stand."""
     steps = []
+    if series.points:
+        steps.append(f"the sum of {listing(starmap(_points, series.points.items()), 99)}")
     if season := _season(series):
         steps.append(f"{_aggregate(series)} {season}")
     if series.daily_cap is not None:
@@ -105,6 +126,11 @@ def series_in_words(series: Series) -> str:
     return ", ".join([*steps, *(words for words, applies in optional.items() if applies)])
 
 
+def _points(name: str, rule: PointsRule) -> str:
+    side, bound = ("above", rule.above or 0) if rule.below is None else ("below", rule.below)
+    return f"{exact(rule.weight)} for each unit of {name.replace('_', ' ')} {side} {exact(bound)}"
+
+
 def _aggregate(series: Series) -> str:
     side, bound = ("below", series.below) if series.above is None else ("above", series.above)
     words = _AGGREGATES.get(series.aggregate, series.aggregate.replace("_", " "))
@@ -117,12 +143,24 @@ def _daily(value: float, series: Series) -> str:
     return f"{amount(value)} {series.unit or ''}".strip()
 
 
+def _day(month_and_day: str) -> str:
+    return f"{int(month_and_day[3:])} {calendar.month_name[int(month_and_day[:2])]}"
+
+
+def _onset(onset: Onset, series: Series) -> str:
+    first, last = map(_day, onset.between)
+    rain = f"{amount(onset.total)} mm" if onset.rain else _daily(onset.total, series)
+    rule = f"the first day from {first} by which {rain} fell in {counted(onset.over_days, 'day')}"
+    if onset.dry_spell:
+        rule += f", with no {onset.dry_spell} dry days in a row in the next {onset.within_days}"
+    return f"the onset of the rains (day 1 is {rule}, or else {last})"
+
+
 def _season(series: Series) -> str:
     if series.onset:
-        return "over days {} to {} from the onset of the rains".format(*series.onset.days)
+        return "over days {} to {} from ".format(*series.onset.days) + _onset(series.onset, series)
     if series.dates:
-        days = (f"{int(day[3:])} {calendar.month_name[int(day[:2])]}" for day in series.dates)
-        return "from {} to {}".format(*days)
+        return "from {} to {}".format(*map(_day, series.dates))
     if series.months:
         names = [calendar.month_name[month] for month in series.months]
         is_run = len(names) > 2 and all(

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,8 @@ from cropcopula.core.words import level, p_value, percent
 DECIMALS = ((0.1, 4), (10, 3), (1e3, 2), (1e5, 1), (math.inf, 0))
 # A value this small beside the largest of its column is printed as zero.
 NOISE = 1e-8
+# With these, a reader who works out a payout is within a few parts in 10,000 of the sum insured.
+EXACT_DIGITS = 5
 # From this size up, an amount of money is whole.
 WHOLE_MONEY = 1000
 _MONEY_UNIT = re.compile(r"money(?! per)|currency|that of (the liability|the claims|`sum_insured`)")
@@ -66,13 +68,13 @@ def _fixed(value: float, decimals: int) -> str:
     return text.replace("-", "−").replace("inf", "∞")
 
 
-def amounts(values: ArrayLike) -> list[str]:
-    """About four digits, with the same decimals for all. A null is blank."""
+def amounts(values: ArrayLike, digits: int = 4) -> list[str]:
+    """About so many digits, with the same decimals for all. A null is blank."""
     values = np.asarray(values, dtype=float)
     sizes = np.sort(np.abs(values[np.isfinite(values) & (values != 0)]))
     decimals = 0
     if (sizes % 1).any():
-        decimals = min(max(3 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 8)
+        decimals = min(max(digits - 1 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 8)
         # Data that was recorded to one decimal gains no second.
         while decimals and np.abs(sizes - sizes.round(decimals - 1)).max() <= 1e-12 * sizes[-1]:
             decimals -= 1
@@ -89,8 +91,24 @@ def amount(value: float) -> str:
     return _fixed(value, 0) if abs(value) >= 1000 else f"{value + 0.0:.4g}".replace("-", "−")
 
 
+def exact(value: float) -> str:
+    """A trigger, or another number that a reader will calculate with."""
+    if abs(value) >= 10 ** (EXACT_DIGITS - 1):
+        return _fixed(value, 0)
+    text = np.format_float_positional(value + 0.0, EXACT_DIGITS, fractional=False, trim="-")
+    return _fixed(value, len(text.partition(".")[2]))
+
+
 def money(value: float) -> str:
     return "" if math.isnan(value) else _fixed(value, money_decimals(abs(value)))
+
+
+def money_texts(values: Iterable[float]) -> list[str]:
+    """Amounts that are read together, with the same decimals. A null is blank."""
+    values = list(values)
+    most = max((abs(value) for value in values if not math.isnan(value)), default=0.0)
+    decimals = money_decimals(most)
+    return ["" if math.isnan(value) else f"{value:,.{decimals}f}" for value in values]
 
 
 def percents(shares: ArrayLike) -> list[str]:

@@ -7,6 +7,7 @@ from cropcopula.core.artifacts.definition import CONTRACT, FRACTION, integer, nu
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted, percent
 from cropcopula.pricing.policies.tables import MONEY
+from cropcopula.reporting.bearings import moving_cautions, of_policies
 from cropcopula.reporting.blockers import blocked_by
 from cropcopula.reporting.number_format import money
 from cropcopula.reporting.results import StudyResults
@@ -62,14 +63,17 @@ def quote_findings(results: StudyResults) -> Iterator[str]:
     yield f"Of {counted(len(quotes), 'row')} in the list, {len(priced):,} have a premium."
     for row in quote_totals(results).rows.itertuples():
         currency = f"{row.currency} " if isinstance(row.currency, str) else ""
+        title = results.contract_titles[row.contract]
         charged = (
             f" The list was charged {percent(row.charged_rate)}." if row.charged_rate > 0 else ""
         )
         yield (
-            f"Under “{row.contract}”, a liability of {currency}{money(row.liability)} costs "
+            f"Under “{title}”, a liability of {currency}{money(row.liability)} costs "
             f"{currency}{money(row.commercial_premium)} with the loads, or "
             f"{percent(row.commercial_rate)}.{charged}"
         )
+        cautions = of_policies(results.cautions, priced[priced["contract"] == row.contract])
+        yield from (f"Caution. {text}" for text in moving_cautions(cautions))
     titles = blocked_by(results.blockers)
     places = priced[["contract", "region"]].fillna("").value_counts()
     if blocked := sum(count for place, count in places.items() if titles(*place)):

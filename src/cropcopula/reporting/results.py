@@ -116,6 +116,11 @@ class StudyResults:
     def contract_titles(self) -> dict[str, str]:
         return titles_of(self.study.contracts)
 
+    def heading_of(self, series: str) -> str:
+        """Its title, with its unit where it has one."""
+        title = self.series_titles.get(series, series)
+        return f"{title} ({self.units[series]})" if series in self.units else title
+
     def with_unit(self, series: str) -> str:
         return f"{series} ({self.units.get(series, 'unit not stated')})"
 

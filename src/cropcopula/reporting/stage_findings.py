@@ -12,10 +12,10 @@ from cropcopula.core.status import OK
 from cropcopula.core.words import counted, cover_name, out_of, p_is, percent, spoken
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
-from cropcopula.reporting.number_format import amount
+from cropcopula.reporting.bearings import backtest_words
+from cropcopula.reporting.number_format import amount, money_texts
 from cropcopula.reporting.quotes import quote_findings
 from cropcopula.reporting.results import StudyResults
-from cropcopula.reporting.statements import money_texts
 from cropcopula.reporting.summaries import VERDICTS
 
 
@@ -26,16 +26,12 @@ def findings_in(table: str, results: StudyResults) -> list[str]:
 def _backtest(results: StudyResults) -> Iterator[str]:
     scores = at_top_coverage(results["backtest_scores"]).dropna(subset="loss_ratio")
     for contract, rows in scores.groupby("contract", sort=False):
-        by_model = rows.set_index("model")
-        if {RECOMMENDED, "burn"} <= set(by_model.index):
-            own = by_model.loc[RECOMMENDED]
-            yield (
-                f"Over {counted(int(own['years']), 'year')} of "
-                f"{cover_name(str(contract), own['coverage'])}, the recommended rate had a loss "
-                f"ratio of {own['loss_ratio']:.2f} and the burn rate "
-                f"{by_model.loc['burn', 'loss_ratio']:.2f}. The lowest squared error was that of "
-                f"the model “{spoken(str(by_model['squared_error'].idxmin()))}”."
-            )
+        coverage = rows["coverage"].iloc[0]
+        basis = RECOMMENDED if RECOMMENDED in set(rows["model"]) else "selected"
+        tested = backtest_words(results, str(contract), coverage, basis)
+        yield f"The {basis} rate of {cover_name(str(contract), coverage)}: {tested}"
+        for ratio in rows.loc[rows["model"] == "burn", "loss_ratio"]:
+            yield f"The burn rate's loss ratio was {ratio:.2f}."
 
 
 def _claims(results: StudyResults) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """Each region's statement of the season: one page of what is owed, and what that rests on."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +13,13 @@ from cropcopula.core.status import OK
 from cropcopula.core.words import cover_name
 from cropcopula.reporting.escaping import file_stem
 from cropcopula.reporting.folders import written_whole_folder
-from cropcopula.reporting.number_format import amount, money_decimals
+from cropcopula.reporting.number_format import amount, money_texts
 from cropcopula.reporting.report.templating import templates
 from cropcopula.reporting.results import StudyResults
 
 SHOWN = ("settlement", "sold_terms", "season_series", "season_raw_rows", "season_filled_days")
 # A page holds so many lines at its usual size of type, and more in smaller type.
 LINES_A_PAGE, SMALLEST_TYPE = 34, 0.6
-
-
-def money_texts(values: Iterable[float]) -> list[str]:
-    """Amounts that are read together, with the same decimals. A null is blank."""
-    values = list(values)
-    most = max((abs(value) for value in values if pd.notna(value)), default=0.0)
-    decimals = money_decimals(most)
-    return ["" if pd.isna(value) else f"{value:,.{decimals}f}" for value in values]
 
 
 def write_statements(results: StudyResults, folder: Path) -> None:

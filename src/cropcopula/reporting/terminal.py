@@ -4,11 +4,12 @@ import textwrap
 
 import pandas as pd
 
-from cropcopula.analysis.cautions.findings import caution_lines, findings_of, tally
+from cropcopula.analysis.cautions.findings import caution_lines, findings_of, tally, touching
 from cropcopula.analysis.cautions.tables import BLOCKER
 from cropcopula.core.words import counted, level, percent
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.answer import design_finding, findings
+from cropcopula.reporting.bearings import backtest_words, moving_cautions
 from cropcopula.reporting.columns import aligned
 from cropcopula.reporting.escaping import one_line
 from cropcopula.reporting.headline_rates import headline_rates
@@ -31,6 +32,7 @@ def study_lines(results: StudyResults) -> list[str]:
         for contract, own in rates.groupby("contract", sort=False):
             in_full = has_room or own["region"].nunique() <= len(SPREAD)
             lines += _rate_lines(str(contract), own, results, in_full)
+            lines += (f"  {line}" for line in _bearing_lines(str(contract), own, results))
     else:
         lines += [line for text in findings(results) for line in _wrapped(text)]
     lines += _wrapped(design_finding(results))
@@ -78,9 +80,19 @@ def _rate_lines(
     return [heading, *(f"  {line}" for line in [*table, *remarks])]
 
 
+def _bearing_lines(contract: str, rates: pd.DataFrame, results: StudyResults) -> list[str]:
+    """The cautions that would move these rates, and the backtest at the highest coverage level."""
+    said = [f"CAUTION: {text}" for text in moving_cautions(touching(results.cautions, contract))]
+    if len(priced := rates.dropna(subset="pure_rate")):
+        coverage = priced["coverage"].max() if priced["coverage"].notna().any() else None
+        if tested := backtest_words(results, contract, coverage, priced["basis"].mode()[0]):
+            said.append(f"At {level(coverage)}: {tested}" if coverage else tested)
+    return [line for text in said for line in _wrapped(text, WIDTH - 2)]
+
+
 def _cells(rates: pd.Series, coverages: pd.Series) -> list[str]:
     return ["-" if pd.isna(rate) else percent(rate) for rate in rates.reindex(coverages)]
 
 
-def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(one_line(text), WIDTH, subsequent_indent="  ")
+def _wrapped(text: str, width: int = WIDTH) -> list[str]:
+    return textwrap.wrap(one_line(text), width, subsequent_indent="  ")

@@ -24,6 +24,7 @@ class Alert:
     title: str
     message: str
     cure: str
+    """Empty where the workings give it."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,8 @@ class Passage:
     key: str
     title: str
     blocks: list[Block]
+    is_working: bool = False
+    """It tells how a rate was made, and is no part of the term sheet."""
 
 
 @dataclass(frozen=True)
@@ -115,3 +118,5 @@ class Explanation:
     sections: list[Passage]
     coverage: str = ""
     """As it is shown, such as `80%`; empty for a contract without levels."""
+    running_head: str = ""
+    """What each printed page says at its top, so that none is read without its warnings."""

@@ -1,22 +1,21 @@
 """A region's explanation, section by section."""
 
 import math
-from collections.abc import Iterator
-from itertools import groupby
 
-from cropcopula.analysis.cautions.tables import BLOCKER, SEVERITIES
-from cropcopula.core.words import cover_name, level, listing
-from cropcopula.reporting.explanation.blocks import Alert, Block, Explanation, Passage
+from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION
+from cropcopula.core.words import cover_name, level
+from cropcopula.reporting.explanation.alerts import RegionFinding, findings_on
+from cropcopula.reporting.explanation.blocks import Block, Explanation, Passage
 from cropcopula.reporting.explanation.models import model_blocks
+from cropcopula.reporting.explanation.quoted_terms import QuotedTerms
+from cropcopula.reporting.explanation.rate import rate_blocks, sureness_blocks
 from cropcopula.reporting.explanation.record import data_blocks, trend_blocks
-from cropcopula.reporting.explanation.region_rows import NULL, RegionRows, Row, Subject
-from cropcopula.reporting.explanation.terms import rate_blocks, terms_blocks
+from cropcopula.reporting.explanation.region_rows import NULL, RegionRows, Subject
+from cropcopula.reporting.explanation.terms import pricing_blocks, terms_blocks
 from cropcopula.reporting.explanation.years import years_blocks
 from cropcopula.reporting.results import SIMULATED_NOTICE
 
-MOST_DETAILS = 6
-# A contract on one series rests on no copula.
-OF_COPULAS = ("copulas.parquet", "selection.parquet", "gof.parquet")
+DO_NOT_USE = "Do not use this rate until each blocker is cured, or accepted in the config."
 
 
 def explanations(rows: RegionRows, region: str) -> list[Explanation]:
@@ -37,68 +36,59 @@ def explanation(
     # A contract on series without regions has one rate, which serves them all.
     is_shared = contract and set(rows.contracts[contract].variables) <= results.shared_series
     subject = Subject(rows, NULL if is_shared else region, contract, coverage)
-    alerts = list(_alerts(subject))
-    blockers = [alert for alert in alerts if alert.severity == BLOCKER]
-    verdict = ["Do not use this rate until each blocker is cured, or accepted in the config."]
-    parts: list[tuple[str, str, list[Block]]] = [
-        ("blockers", "", [*blockers, *verdict * bool(blockers and contract)])
-    ]
-    if contract:
-        parts += [
-            ("rate", "", list(rate_blocks(subject))),
-            ("terms", "The terms", list(terms_blocks(subject))),
-            ("years", f"What past {results.period}s would have paid", list(years_blocks(subject))),
-        ]
-    parts += [
-        ("data", "What it was priced on" if contract else "The data", list(data_blocks(subject))),
-        ("trend", "The trend", list(trend_blocks(subject))),
-        ("models", "The models", list(model_blocks(subject))),
-        ("cautions", "Cautions", [alert for alert in alerts if alert.severity != BLOCKER]),
-    ]
-    title = results.label(region or None)
+    findings = findings_on(subject)
+    sections = _sheet_and_workings(subject, findings) if contract else _fits(subject, findings)
+    title = results.label(region) if region else results.title
     about = [f"Region {region}"] * bool(region and region != title) + [results.title]
+    head = [title]
     if contract:
-        about.append(f"contract {cover_name(contract, coverage or math.nan)}")
+        cover = cover_name(results.contract_titles[contract], coverage or math.nan)
+        season = [f"season {subject.season}"] if subject.season else []
+        about, head = [*about, f"contract {cover}", *season], [*head, cover, *season]
+    if results.simulated:
+        head.append("SIMULATED DATA")
+    if any(finding.severity == BLOCKER for finding in findings):
+        head.append("BLOCKED: DO NOT USE")
     return Explanation(
         contract,
-        title if region else results.title,
+        title,
         " · ".join(about),
         [SIMULATED_NOTICE] * results.simulated,
-        [Passage(*part) for part in parts if part[2]],
+        [section for section in sections if section.blocks],
         level(coverage) if coverage else "",
+        " · ".join(head),
     )
 
 
-def _alerts(subject: Subject) -> Iterator[Alert]:
-    """The findings with a case that touches this region and contract, the gravest first."""
-    rows, region = subject.study_rows, subject.region
-    cases = rows.rows("cautions", region=NULL)
-    if region:
-        cases += rows.rows("cautions", region=region) + rows.rows("cautions", region_y=region)
-    own = [
-        case
-        for case in cases
-        if case.contract == subject.name
-        or (
-            not case.contract
-            and (case.severity == BLOCKER or case.series in (NULL, *subject.series))
-        )
+def _sheet_and_workings(subject: Subject, findings: list[RegionFinding]) -> list[Passage]:
+    terms = QuotedTerms(subject)
+    blockers: list[Block] = [each.in_brief() for each in findings if each.severity == BLOCKER]
+    cautions = [each.in_brief() for each in findings if each.severity == CAUTION]
+    period = subject.results.period
+    sheet = [
+        Passage("blockers", "", [*blockers, DO_NOT_USE] if blockers else []),
+        Passage("rate", "", list(rate_blocks(terms))),
+        Passage("sureness", "", [*cautions, *sureness_blocks(terms)]),
+        Passage("terms", "The terms", list(terms_blocks(terms))),
+        Passage("years", f"What past {period}s would have paid", list(years_blocks(terms))),
     ]
+    in_full = [f.in_full() for f in findings if f.severity != BLOCKER or f.tells_of_others]
+    workings: list[tuple[str, str, list[Block]]] = [
+        ("pricing", "From the terms to the premium", list(pricing_blocks(terms))),
+        ("data", "What it was priced on", list(data_blocks(subject))),
+        ("trend", "The trend", list(trend_blocks(subject))),
+        ("models", "The models", list(model_blocks(subject))),
+        ("cautions", "Cautions, with their cures", list(in_full)),
+    ]
+    return [*sheet, *(Passage(*each, is_working=True) for each in workings)]
 
-    if subject.contract and len(subject.series) == 1:
-        own = [case for case in own if case.contract or case.evidence not in OF_COPULAS]
 
-    def finding(case: Row) -> tuple[int, str, str, str]:
-        return SEVERITIES.index(case.severity), case.caution, case.message, case.cure
-
-    for (severity, title, message, cure), group in groupby(sorted(own, key=finding), finding):
-        found = list(group)
-        details = [case.detail.rstrip(".") for case in found if case.region and case.detail]
-        if details := [detail for detail in details if detail not in message]:
-            message += f" Here: {'; '.join(list(dict.fromkeys(details))[:MOST_DETAILS])}."
-        effects = [f"{float(f'{c.effect:.2g}'):g}" for c in found if not math.isnan(c.effect)]
-        if set(effects) == {"1"}:
-            cure += " The cure leaves the rate here about as it is."
-        elif effects:
-            cure += f" Once cured, the rate here is {listing(effects)} times the one given."
-        yield Alert(SEVERITIES[severity], title, message, cure)
+def _fits(subject: Subject, findings: list[RegionFinding]) -> list[Passage]:
+    """For a study without contracts, which has no term sheet."""
+    return [
+        Passage("blockers", "", [each.in_full() for each in findings if each.severity == BLOCKER]),
+        Passage("data", "The data", list(data_blocks(subject))),
+        Passage("trend", "The trend", list(trend_blocks(subject))),
+        Passage("models", "The models", list(model_blocks(subject))),
+        Passage("cautions", "Cautions", [f.in_full() for f in findings if f.severity != BLOCKER]),
+    ]

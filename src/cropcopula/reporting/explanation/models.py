@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from cropcopula.core.status import FITTED, OK
-from cropcopula.core.words import listing, model_name, p_value, spoken
+from cropcopula.core.words import capitalised, listing, model_name, p_value, spoken
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.explanation.blocks import Block, Facts, Ranges, Tone, grid
 from cropcopula.reporting.explanation.region_rows import NULL, Row, Subject
@@ -92,8 +92,7 @@ def _margins(subject: Subject) -> Iterator[tuple[str, str]]:
             if fits:
                 yield f"Margin of {series}", f"No fit: {listing(f.status for f in fits)}."
             continue
-        words = spoken(chosen.family)
-        words = words[0].upper() + words[1:]
+        words = capitalised(spoken(chosen.family))
         if chosen.parameters and (parameters := parameters_in_words(chosen.parameters)):
             words += f" ({parameters})"
         left_out = chosen.loo != NULL and not math.isnan(chosen.loo)
@@ -140,7 +139,7 @@ def _dependence(subject: Subject) -> Iterator[tuple[str, str]]:
             if (f.family, f.inference) == own
         )
         name, tau = model_name(*own), f"{fit.tau:.2f}".replace("-", "−")
-        words = f"{name[0].upper()}{name[1:]}, with Kendall's τ of {tau}. {choice.reason}"
+        words = f"{capitalised(name)}, with Kendall's τ of {tau}. {choice.reason}"
         if choice.rivals:
             rivals = (spoken(rival.strip()) for rival in choice.rivals.split(","))
             words += f" The data cannot tell it from {listing(rivals, 8)}."

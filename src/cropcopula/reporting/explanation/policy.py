@@ -11,10 +11,11 @@ from cropcopula.ingest.geography.region_ids import id_key
 from cropcopula.pricing.policies.tables import FOR_LIABILITY
 from cropcopula.reporting.explanation.blocks import Block, Explanation, Facts, Headline, Passage
 from cropcopula.reporting.explanation.explanation import explanation
-from cropcopula.reporting.explanation.region_rows import RegionRows, Row
+from cropcopula.reporting.explanation.region_rows import RegionRows, Row, Subject
 from cropcopula.reporting.number_format import amount
 from cropcopula.reporting.results import SIMULATED_NOTICE
 
+BESIDE_A_QUOTE = ("blockers", "sureness")
 WHOSE_YIELD = {
     "policy": "as the list states it. It sets the guarantee, and not the forecast",
     FOR_LIABILITY: "as the list states it. It sets the liability; the trigger is the region's",
@@ -53,16 +54,23 @@ def _explanation(rows: RegionRows, quote: Row) -> Explanation:
     levels = [at for at in contract.coverages if at]
     nearest = min(levels, key=lambda at: abs(at - quote.coverage), default=None)
     region = explanation(rows, quote.region, quote.contract, nearest)
-    blockers = [passage for passage in region.sections if passage.key == "blockers"]
+    blockers, bearings = (
+        [passage for passage in region.sections if passage.key == key] for key in BESIDE_A_QUOTE
+    )
     behind = [
         replace(passage, title="The region's rate, on the contract's own terms")
         if passage.key == "rate"
         else passage
         for passage in region.sections
-        if passage.key != "blockers"
+        if passage.key not in BESIDE_A_QUOTE
     ]
-    subtitle = f"{region.title} · {results.title} · contract “{quote.contract}”"
-    return replace(region, title=title, subtitle=subtitle, sections=[*blockers, own, *behind])
+    cover = results.contract_titles[quote.contract]
+    subtitle = f"{region.title} · {results.title} · contract “{cover}”"
+    if season := Subject(rows, quote.region, quote.contract).season:
+        subtitle += f" · season {season}"
+    bearings = [replace(each, title="What bears on the region's rate") for each in bearings]
+    sections = [*blockers, own, *bearings, *behind]
+    return replace(region, title=title, subtitle=subtitle, sections=sections)
 
 
 def _policy_blocks(rows: RegionRows, quote: Row) -> Iterator[Block]:

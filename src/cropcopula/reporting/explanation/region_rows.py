@@ -1,5 +1,7 @@
 """A study's rows by region, indexed once so that thousands of regions can be explained."""
 
+import math
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +13,7 @@ import pandas as pd
 
 from cropcopula.analysis.cautions.tables import TABLES as CAUTION_TABLES
 from cropcopula.core.config.contract import ContractTerms
+from cropcopula.core.status import OK
 from cropcopula.fitting.copulas.tables import TABLES as COPULA_TABLES
 from cropcopula.fitting.forecasts.tables import TABLES as FORECAST_TABLES
 from cropcopula.fitting.gof.tables import TABLES as GOF_TABLES
@@ -19,6 +22,7 @@ from cropcopula.fitting.trends.tables import TABLES as TREND_TABLES
 from cropcopula.ingest.series.tables import TABLES as SERIES_TABLES
 from cropcopula.pricing.contracts.description import Description, describe
 from cropcopula.pricing.rating.tables import TABLES as RATING_TABLES
+from cropcopula.reporting.contract_words import season_name
 from cropcopula.reporting.headline_rates import headline_rates
 from cropcopula.reporting.results import StudyResults
 
@@ -76,6 +80,17 @@ class RegionRows:
         priced = set(self.results["premiums"]["contract"]) if "premiums" in self.results else set()
         return {name: c.within(study) for name, c in study.contracts.items() if name in priced}
 
+    @cached_property
+    def messages_of_several_regions(self) -> set[str]:
+        """The cautions' messages that give names or figures of a finding in several regions."""
+        found = set()
+        for message, cases in self.results.cautions.groupby("message"):
+            regions = set(cases["region"].dropna()) | set(cases["region_y"].dropna())
+            names_one = any(self.results.label(region) in str(message) for region in regions)
+            if len(regions) > 1 and (names_one or re.search(r"\d", str(message))):
+                found.add(str(message))
+        return found
+
     def _find(self, table: str, keys: dict[str, str]) -> np.ndarray | None:
         if table not in self._columns:
             self._columns[table] = {name: _plain(v) for name, v in self._frame(table).items()}
@@ -128,15 +143,41 @@ class Subject:
     def contract(self) -> ContractTerms | None:
         return self.study_rows.contracts.get(self.name)
 
-    @property
+    @cached_property
     def description(self) -> Description[Any]:
         """Of its contract, which it must have."""
         assert self.contract is not None
-        return describe(self.contract)
+        return describe(self.contract, self.results.series_titles)
 
     @property
     def series(self) -> tuple[str, ...]:
         return self.contract.variables if self.contract else tuple(self.results.study.series)
+
+    @cached_property
+    def _rated_year(self) -> tuple[int, int] | None:
+        """The year that is rated, and the record's last. A series with a trend stands at the level
+        of its rating year; any other is forecast, for no year before the one after its last."""
+        years = [
+            (row.trend != "none", math.floor(row.rating_year), int(times[-1][:4]))
+            for series in self.series
+            for row in self.of_series("trends", series)
+            if row.status == OK and row.rating_year > 0
+            if len(times := self.history("detrended", series).get("time", ()))
+        ]
+        trending = [(rated, last) for has_trend, rated, last in years if has_trend]
+        others = [(max(rated, last + 1), last) for _, rated, last in years]
+        return trending[0] if trending else max(others, default=None)
+
+    @property
+    def season(self) -> str:
+        """Such as `2026/27`; empty where no series could be restated."""
+        if not self._rated_year:
+            return ""
+        return season_name(self.results.study, self.series, self._rated_year[0])
+
+    @property
+    def is_past_season(self) -> bool:
+        return bool(self._rated_year and self._rated_year[0] <= self._rated_year[1])
 
     def of_contract(self, table: str) -> list[Row]:
         return self.study_rows.rows(table, contract=self.name, region=self.region)

@@ -43,7 +43,8 @@ def _lines(block: Block, width: int, full: bool) -> Iterator[str]:
                 yield from _wrapped(text, width, f"{one_line(label)}  ".ljust(across), across)
         case Alert(severity, title, message, cure):
             yield from _wrapped(f"{title}. {message}", width, f"{severity.upper()}: ", 2)
-            yield from _wrapped(cure, width, "  Cure: ", 2)
+            if cure:
+                yield from _wrapped(cure, width, "  Cure: ", 2)
         case TextTable() if full or not block.full:
             yield from _wrapped(block.caption, width)
             yield from _table(block, width)

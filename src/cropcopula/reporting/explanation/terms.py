@@ -1,227 +1,203 @@
-"""The rate with its premium, and the terms in their own units."""
+"""The terms in a region's own amounts, and for the workings how they were set."""
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
 import cropcopula.reporting.contract_words as words
 from cropcopula.core.arrays import Floats
-from cropcopula.core.status import OK
-from cropcopula.core.words import level, percent
+from cropcopula.core.config.base import titles_of
+from cropcopula.core.words import capitalised, level
 from cropcopula.pricing.contracts.description import Curve
 from cropcopula.pricing.contracts.schedule import TOTAL
-from cropcopula.pricing.rating.tables import RECOMMENDED
-from cropcopula.reporting.explanation.blocks import Block, Facts, Headline, Mark, Plot, grid
+from cropcopula.reporting.explanation.blocks import Block, Facts, Mark, Plot, grid
+from cropcopula.reporting.explanation.clauses import payout_clause
 from cropcopula.reporting.explanation.farms import farm_facts
-from cropcopula.reporting.explanation.region_rows import Columns, Row, Subject
-from cropcopula.reporting.number_format import amount, amounts, percents, span
+from cropcopula.reporting.explanation.quoted_terms import QuotedTerms
+from cropcopula.reporting.explanation.region_rows import Subject
+from cropcopula.reporting.number_format import amount, amounts, exact, percents, span
+
+Fact = tuple[str, str]
 
 
-def rate_blocks(subject: Subject) -> Iterator[Block]:
-    quote = next(iter(subject.at_coverage("headline_rates")), None)
-    if quote is None or math.isnan(quote.pure_rate):
-        yield f"There is no rate here: {quote.status if quote else 'the region has no data'}."
-        return
-
-    def money(value: float) -> str:
-        return f"{amount(value)} {money_unit(subject, quote)}".strip()
-
-    kind = "Recommended pure rate" if quote.basis == RECOMMENDED else "Pure rate"
-    kind += f" at {level(subject.coverage)}" if subject.coverage else ""
-    sureness = "the expected payout, as a share of the liability"
-    if interval := span(quote.lower, quote.upper):
-        sureness = f"{subject.results.interval_name}: {interval}"
-    items = [(kind, percent(quote.pure_rate), sureness)]
-    items.append(("Commercial rate", percent(quote.commercial_rate), "with the loads"))
-    if in_money(quote):
-        premium = f"on a liability of {money(quote.liability)}"
-        items.append(("Commercial premium", money(quote.pure_premium + quote.load), premium))
-    if quote.subsidy:
-        rate = percent(quote.farmer_premium / quote.liability)
-        if in_money(quote):
-            items.append(
-                ("The farmer pays", money(quote.farmer_premium), f"{rate} of the liability")
-            )
-        else:
-            items.append(("The farmer pays", rate, "after the subsidy"))
-    yield Headline(items)
-
-
-def in_money(row: Row) -> bool:
-    """A contract that names no sum insures 1, and its amounts are shares."""
-    return row.liability != 1
-
-
-def money_unit(subject: Subject, row: Row) -> str:
-    """What a row's liability and premiums are counted in. A yield that has no price stays one."""
-    lines = lines_of(subject)
-    is_yield = (
-        lines
-        and subject.contract
-        and not subject.contract.sum_insured
-        and not row.currency
-        and lines[0].unit_value == 1
-        and not lines[0].market_price > 0
-        and not subject.description.outcome_name
-    )
-    return (is_yield and subject.results.units.get(lines[0].series)) or words.money_in_words(row)
-
-
-def lines_of(subject: Subject) -> list[Row]:
-    """The rows of `terms` that pay: one for a guarantee, or one for each part or step."""
-    return [row for row in subject.at_coverage("terms") if row.status == OK and row.series]
-
-
-def payouts_of(subject: Subject, part: str) -> Columns:
-    return _at_coverage(subject, "payouts", part=part)
-
-
-def _at_coverage(subject: Subject, table: str, **keys: str) -> Columns:
-    rows = subject.study_rows.columns(table, contract=subject.name, region=subject.region, **keys)
-    if subject.coverage is None or not rows:
-        return rows
-    return {name: values[rows["coverage"] == subject.coverage] for name, values in rows.items()}
-
-
-def index_label(subject: Subject, line: Row) -> str:
-    """What a row of `terms` is written on, with its unit."""
-    return subject.description.outcome_name or subject.results.titled(line.series)
-
-
-def quoted_expectation(subject: Subject) -> float:
-    """What the quoted rate expects of the yield or revenue. The burn rate's may differ."""
-    priced = [row for row in subject.at_coverage("premiums") if not math.isnan(row.pure_rate)]
-    quoted = [row for row in priced if row.model == RECOMMENDED] or [
-        r for r in priced if r.selected
-    ]
-    return quoted[0].expected if quoted else math.nan
-
-
-def terms_blocks(subject: Subject) -> Iterator[Block]:
-    contract, lines = subject.contract, lines_of(subject)
-    assert contract is not None
-    description, expected = subject.description, quoted_expectation(subject)
-    facts = [("Cover", words.what_is_insured(contract, subject.coverage, subject.results))]
-    for series in subject.series:
-        if built := words.series_in_words(subject.results.study.series[series]):
-            facts.append((series, f"{built[0].upper()}{built[1:]}."))
-    if contract.expectation_rule and lines and not math.isnan(expected):
-        what = description.outcome_name or (
-            lines[0].series if len(subject.series) == 1 else "outcome"
-        )
-        unit = subject.results.units.get(lines[0].series, "")
-        if description.outcome_name:
-            # With a sum insured or several acres, the liability is not counted as revenue is.
-            is_liability = math.isclose(lines[0].per_unit, 1)
-            unit = money_unit(subject, lines[0]) if is_liability else ""
-        stated = f"{amount(expected)} {unit}".strip()
-        how = description.expectation_words()
-        facts.append((f"Expected {what}", f"{stated}, {how}." if how else f"{stated}."))
-    if contract.insures_farms:
-        facts += farm_facts(subject)
+def terms_blocks(terms: QuotedTerms) -> Iterator[Block]:
+    subject, contract, lines = terms.subject, terms.contract, terms.lines
+    facts = [*_season(subject), *_sum_insured(terms)]
+    if terms.has_triggers and contract.index_terms:
+        facts += _parts(terms)
+    else:
+        facts += [*_cover(terms), *_expectation(terms)]
+        for series in subject.series:
+            if built := _measure(terms, series):
+                facts.append((capitalised(subject.results.series_titles[series]), built))
     if lines and (market := words.market_in_words(contract, lines[0])):
         facts.append(("Harvest price", market))
-    facts.append(("Loads", words.loads_in_words(contract)))
     if farmer := words.farmer_share_in_words(contract):
         facts.append(("Subsidy", farmer))
+    yield Facts([*facts, *_limits(terms)])
+    if not lines or (contract.expectation_rule and math.isnan(terms.expected)):
+        return
+    if len(contract.coverages) > 1:
+        yield _coverage_table(terms)
+    curves = subject.description.curves(terms.stored, terms.at_coverage("schedule_samples"))
+    yield from (_picture(terms, curve) for curve in curves)
+
+
+def pricing_blocks(terms: QuotedTerms) -> Iterator[Block]:
+    """The contract as the config has it, and what lies between its payouts and its premium."""
+    subject, contract = terms.subject, terms.contract
+    facts = []
+    if terms.has_triggers and contract.index_terms:
+        insured = words.what_is_insured(contract, subject.coverage, subject.results)
+        facts.append(("In every region", insured))
+    if contract.insures_farms:
+        facts += farm_facts(subject)
+    facts.append(("Loads", words.loads_in_words(contract)))
     if contract.discount != 1:
         interest = f"{level(contract.interest)} a {contract.interest_per}"
-        facts.append(
-            (
-                "Discount",
-                f"× {contract.discount:.4f}: {interest}, over {contract.term_months:g} months.",
-            )
-        )
+        over = f"over {contract.term_months:g} months"
+        facts.append(("Discount", f"× {contract.discount:.4f}: {interest}, {over}."))
     yield Facts(facts)
-    if not lines:
+
+
+def part_titles(terms: QuotedTerms) -> dict[str, str]:
+    titles = titles_of(terms.contract.index_terms)
+    return {line.part: titles.get(line.part, line.part) for line in terms.lines}
+
+
+def _season(subject: Subject) -> Iterator[Fact]:
+    if not subject.season:
         return
-    if subject.coverage is not None:
-        if math.isnan(expected) and contract.expectation_rule:
-            return
-        yield _coverage_table(subject, lines[0], expected)
-    elif not math.isnan(lines[0].trigger):
-        yield _parts_table(subject, lines)
-    samples = _at_coverage(subject, "schedule_samples")
-    yield from (_picture(subject, curve, lines[0]) for curve in description.curves(lines, samples))
+    if subject.is_past_season:
+        past = "which the record already holds. `rating_year: next` rates the coming one."
+        yield "Season", f"{subject.season}, {past}"
+    elif subject.results.period == "month":
+        yield "Season", f"Any one month of {subject.season}."
+    else:
+        yield "Season", f"{subject.season}."
 
 
-def _coverage_table(subject: Subject, line: Row, expected: float) -> Block:
+def _sum_insured(terms: QuotedTerms) -> Iterator[Fact]:
+    money = terms.money
+    if not terms.lines:
+        return
+    insured = f"{money(terms.lines[0].liability)}{money.per_area}."
+    if money.is_share:
+        insured = "Not stated, so payouts are shares of it."
+    elif money.harvest_unit:
+        insured += " No price is stated, so amounts are of the harvest."
+    elif not money.currency:
+        insured += " No currency is stated."
+    if len(part_titles(terms)) > 1:
+        insured += " The parts below are added, and together pay no more than this."
+    if money.area:
+        insured += f" Every payout is{money.per_area} too."
+    yield "Sum insured", insured
+
+
+def _parts(terms: QuotedTerms) -> Iterator[Fact]:
+    titles = part_titles(terms)
+    for part, grouped in groupby(terms.lines, lambda line: line.part):
+        lines = list(grouped)
+        index = terms.subject.results.series_titles[lines[0].series]
+        clause = payout_clause(terms, lines, index)
+        if measure := _measure(terms, lines[0].series):
+            clause += f" {capitalised(index)} is {measure[0].lower()}{measure[1:]}"
+        yield "Payout" if part == TOTAL else capitalised(titles[part]), clause
+
+
+def _cover(terms: QuotedTerms) -> Iterator[Fact]:
+    subject, description = terms.subject, terms.subject.description
+    if not terms.has_triggers:
+        yield "Cover", words.what_is_insured(terms.contract, subject.coverage, subject.results)
+        return
+    insured = f"the {terms.contract.insures}'s {description.insured_words()}"
+    yield "Payout", " ".join([payout_clause(terms, terms.lines, insured), *description.provisos()])
+
+
+def _expectation(terms: QuotedTerms) -> Iterator[Fact]:
+    if not (terms.contract.expectation_rule and terms.lines) or math.isnan(terms.expected):
+        return
+    description, line = terms.subject.description, terms.lines[0]
+    what = description.outcome_name or terms.subject.results.series_titles.get(line.series)
+    stated = ", ".join(
+        filter(None, [terms.measured(line, terms.expected), description.expectation_words()])
+    )
+    if terms.has_triggers:
+        stated += f". The trigger is {100 * line.trigger / terms.expected:.3g}% of it"
+    yield f"Expected {what or 'outcome'}", f"{stated}."
+
+
+def _measure(terms: QuotedTerms, series: str) -> str:
+    """How a series is formed, as a sentence; empty where its values are taken as they stand."""
+    built = words.series_in_words(terms.subject.results.study.series[series])
+    normal = next((line.normal for line in terms.lines if line.series == series), math.nan)
+    if normal > 0:
+        built += f", which is {exact(normal)} here"
+    return built and f"{capitalised(built)}."
+
+
+def _limits(terms: QuotedTerms) -> Iterator[Fact]:
+    """What a buyer should know that the cover does not do."""
+    if terms.contract.series_of("yield") and not terms.contract.insures_farms:
+        yield "Not covered", "A loss on one farm, in a season when the region has none."
+    elif terms.lines and terms.contract.series_of("index"):
+        yield "Not covered", "A loss that the index does not show: it pays on the index alone."
+
+
+def _coverage_table(terms: QuotedTerms) -> Block:
+    subject, line, money = terms.subject, terms.lines[0], terms.money
     quotes = sorted(subject.of_contract("headline_rates"), key=lambda quote: quote.coverage)
-    triggers = amounts([subject.description.trigger(q.coverage, expected) for q in quotes])
-    end = amount(line.exit * expected / line.expected) if line.exit > 0 else ""
+    sums = money.column
+    triggers = [subject.description.trigger(q.coverage, terms.expected) for q in quotes]
     numbers = {
-        "pays below": triggers,
-        "in full at": [end] * len(quotes),
-        "liability": amounts([quote.liability for quote in quotes]),
+        "pays below": ["" if math.isnan(at) else exact(at) for at in triggers],
+        "in full at": [exact(line.exit) if line.exit > 0 else ""] * len(quotes),
+        "sum insured": sums([quote.liability for quote in quotes]),
         "pure rate": percents([quote.pure_rate for quote in quotes]),
         subject.results.interval_name: [span(quote.lower, quote.upper) for quote in quotes],
         "commercial rate": percents([quote.commercial_rate for quote in quotes]),
-        "premium": amounts([quote.pure_premium + quote.load for quote in quotes]),
-        "farmer pays": amounts([q.farmer_premium if q.subsidy else math.nan for q in quotes]),
+        "premium": sums([quote.pure_premium + quote.load for quote in quotes]),
+        "farmer pays": sums([q.farmer_premium if q.subsidy else math.nan for q in quotes]),
     }
     at = [quote.coverage for quote in quotes].index(subject.coverage)
     coverages = {"coverage": [level(quote.coverage) for quote in quotes]}
-    unit = money_unit(subject, line)
-    caption = f"Liability and premiums: {unit}." if unit else ""
-    return grid(caption, coverages, numbers, marked=[at] if len(quotes) > 1 else [])
+    caption = "Every coverage level" + (f" (sums: {money.unit})" if money.unit else "")
+    return grid(caption, coverages, numbers, marked=[at])
 
 
-def _parts_table(subject: Subject, lines: list[Row]) -> Block:
-    money = amounts if in_money(lines[0]) else percents
-    sides = {"deficit": "below", "excess": "above"}
-    labels = {
-        "part": ["" if line.part == TOTAL else line.part for line in lines],
-        "index": [index_label(subject, line) for line in lines],
-    }
-    numbers = {
-        "pays when": [f"{sides[line.peril]} {amount(line.trigger)}" for line in lines],
-        "for each unit": [
-            amount(line.per_unit) if in_money(line) else percents([line.per_unit])[0]
-            for line in lines
-        ],
-        "in full at": [amount(line.exit) for line in lines],
-        "pays" if all(line.step > 0 for line in lines) else "at most": money(
-            [line.limit for line in lines]
-        ),
-    }
-    remarks = []
-    if any(line.step > 0 for line in lines):
-        remarks.append("Only the largest step that is passed is paid.")
-    if len({line.part for line in lines}) > 1:
-        remarks.append(f"Together the parts pay at most {amount(lines[0].liability)}.")
-    if unit := money_unit(subject, lines[0]):
-        remarks.append(f"Money: {unit}.")
-    return grid(" ".join(remarks), labels, numbers)
-
-
-def _picture(subject: Subject, curve: Curve, line: Row) -> Plot:
+def _picture(terms: QuotedTerms, curve: Curve) -> Plot:
     """One of the contract's curves, with each past year on it."""
-    past = payouts_of(subject, curve.part)
+    subject, liability = terms.subject, terms.lines[0].liability
+    past = terms.at_coverage("payouts", part=curve.part)
     outcomes = past["index"]
     if np.isnan(outcomes).all() and curve.series in subject.series:
         history = subject.history("detrended", curve.series)
         outcomes = history["value"][np.searchsorted(history["time"], past["time"])]
     x, y = _extended(curve, outcomes)
-    title = "Payout schedule" if curve.part == TOTAL else f"Payout schedule of {curve.part}"
+    title = "Payout schedule"
+    if curve.part != TOTAL:
+        title += f": {part_titles(terms)[curve.part]}"
     if curve.expected:
-        title += ", as a share of the liability"
-        label = f"{curve.series}, as a share of what is expected"
+        title += ", as a share of the sum insured"
+        label = f"{subject.description.title_of(curve.series)}, as a share of what is expected"
         drawn = _shares(x / curve.expected), _shares(y)
         years = _shares(outcomes / curve.expected), _shares(past["payout"])
     else:
-        label = subject.results.titled(curve.series)
-        money = amounts if in_money(line) else percents
-        drawn = [amount(at) for at in x], money(y * line.liability)
-        years = amounts(outcomes), money(past["payout"] * line.liability)
+        label = subject.results.heading_of(curve.series)
+        money = percents if terms.money.is_share else amounts
+        title += f", in {terms.money.unit}" if terms.money.unit else ""
+        drawn = [amount(at) for at in x], money(y * liability)
+        years = amounts(outcomes), money(past["payout"] * liability)
     marks = [Mark("payout", "line", "main", *drawn)]
     if curve.condition:
         title += f", {curve.condition}"
     else:
         name = f"past {subject.results.period}s"
         marks.append(Mark(name, "points", "warm", *years, past["time"].tolist()))
-    short = bool(curve.expected) or curve.part != TOTAL
-    return Plot(title, marks, label, from_zero=not curve.expected, short=short)
+    return Plot(title, marks, label, from_zero=not curve.expected, short=True)
 
 
 def _extended(curve: Curve, past: Floats) -> tuple[Floats, Floats]:

@@ -6,79 +6,79 @@ from collections.abc import Iterator
 import numpy as np
 
 from cropcopula.core.arrays import Booleans, Floats
-from cropcopula.core.words import counted, listing, percent
+from cropcopula.core.words import capitalised, counted, listing, percent
 from cropcopula.pricing.contracts.roles import yield_among
 from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.pricing.rating.tables import MOVED
 from cropcopula.reporting.explanation.blocks import Block, Mark, Plot, Tone, grid
+from cropcopula.reporting.explanation.quoted_terms import QuotedTerms
 from cropcopula.reporting.explanation.record import raw_rows_of
-from cropcopula.reporting.explanation.region_rows import Columns, Row, Subject
-from cropcopula.reporting.explanation.terms import (
-    in_money,
-    index_label,
-    lines_of,
-    payouts_of,
-    quoted_expectation,
-)
-from cropcopula.reporting.number_format import amount, amounts
+from cropcopula.reporting.explanation.region_rows import Columns, Subject
+from cropcopula.reporting.explanation.terms import part_titles
+from cropcopula.reporting.number_format import EXACT_DIGITS, amounts, exact
 
 MOST_DRIVERS = 8
+COUNTS_AS = "counts as"
 
 
-def years_blocks(subject: Subject) -> Iterator[Block]:
-    if not (lines := lines_of(subject)):
+def years_blocks(terms: QuotedTerms) -> Iterator[Block]:
+    if not terms.lines:
         return
-    total = payouts_of(subject, TOTAL)
+    subject, line, money = terms.subject, terms.lines[0], terms.money
+    total = terms.at_coverage("payouts", part=TOTAL)
     times, paid = total["time"].tolist(), total["payout"]
     drivers = [
         at for at in np.argsort(-paid, kind="stable")[:MOST_DRIVERS].tolist() if paid[at] > 0
     ]
-    yield " ".join(_summary(subject, lines[0], times, paid, drivers))
+    numbers = _indices(terms, total)
+    yield " ".join([*_summary(terms, times, paid, drivers), *_restating(terms, numbers)])
 
-    numbers = _indices(subject, lines, total)
     shares = [
         f"{share:.1%}" if share >= 0.001 else percent(share) if share else "" for share in paid
     ]
     numbers["payout"] = shares
-    if in_money(lines[0]):
-        numbers["paid"] = amounts(np.where(paid > 0, paid * lines[0].liability, np.nan))
+    if not money.is_share:
+        numbers[f"paid ({money.unit})" if money.unit else "paid"] = _sums(terms, paid)
     if drivers:
         bars = Mark("payout", "bars", "main", times, [share or "0%" for share in shares])
-        title = "What it would have paid, as a share of the liability"
+        title = "What it would have paid, as a share of the sum insured"
         yield Plot(title, [bars], over_time=True, from_zero=True, short=True)
     if harvest := _harvest_series(subject):
         yield from _harvest(subject, harvest, times, paid, numbers)
     elif len(subject.series) == 1:
-        label, line = index_label(subject, lines[0]), lines[0]
-        past = payouts_of(subject, line.part)["index"]
+        label = subject.results.heading_of(line.series)
+        past = terms.at_coverage("payouts", part=line.part)["index"]
         mark = Mark(label, "line", "ink", times, amounts(past))
-        triggers = [] if math.isnan(line.trigger) else [("trigger", amount(line.trigger))]
-        yield Plot(
-            f"{label[0].upper()}{label[1:]}", [mark], levels=triggers, over_time=True, short=True
-        )
+        triggers = [("trigger", exact(line.trigger))] if terms.has_triggers else []
+        # A count's trigger lies between two whole numbers, and the terms name the one that pays.
+        levels = [] if line.whole else triggers
+        yield Plot(capitalised(label), [mark], levels=levels, over_time=True, short=True)
 
     period = subject.results.period
     if drivers:
         own = {heading: [texts[at] for at in drivers] for heading, texts in numbers.items()}
-        own["share of all paid"] = [f"{paid[at] / paid.sum():.0%}" for at in drivers]
         when = [times[at] for at in drivers]
         sources = {"raw file and rows": _sources(subject, when)}
-        yield grid(f"The {period}s that drive the premium", {period: when}, own, sources)
+        yield grid(f"The {period}s that would have paid most", {period: when}, own, sources)
     numbers["payout"] = [share or "0%" for share in shares]
     marked = np.flatnonzero(paid).tolist()
     yield grid(f"Every {period}'s payout", {period: times}, numbers, marked=marked, full=True)
 
 
+def _sums(terms: QuotedTerms, shares: Floats) -> list[str]:
+    """Shares of the sum insured as amounts; blank where nothing is paid."""
+    return terms.money.column(np.where(shares > 0, shares * terms.lines[0].liability, np.nan))
+
+
 def _summary(
-    subject: Subject, line: Row, times: list[str], paid: Floats, drivers: list[int]
+    terms: QuotedTerms, times: list[str], paid: Floats, drivers: list[int]
 ) -> Iterator[str]:
-    contract, period = subject.contract, subject.results.period
-    assert contract is not None
+    discount, period = terms.contract.discount, terms.subject.results.period
     record = f"{counted(len(times), period)} from {times[0]} to {times[-1]}"
-    burn = contract.discount * paid.mean()
+    burn = discount * paid.mean()
     if drivers:
         yield f"It would have paid in {np.count_nonzero(paid)} of the {record}."
-        mean = "The mean payout" if contract.discount == 1 else "The mean payout, discounted,"
+        mean = "The mean payout" if discount == 1 else "The mean payout, discounted,"
         yield f"{mean} is the burn rate, {percent(burn)}."
         if len(drivers) > 3:
             worst = listing(times[at] for at in drivers[:3])
@@ -86,36 +86,52 @@ def _summary(
     else:
         yield f"It would have paid in none of the {record}, so the burn rate is 0."
         yield "Any rate above that comes from the model's tail alone."
-    stored = subject.at_coverage("headline_rates")[0].burn_rate
+    stored = terms.quote.burn_rate if terms.quote else math.nan
     if not math.isnan(stored) and not math.isclose(stored, burn, abs_tol=1e-9):
         yield f"The results hold a burn rate of {percent(stored)}, which these payouts do not give."
+
+
+def _restating(terms: QuotedTerms, numbers: dict[str, list[str]]) -> Iterator[str]:
+    """What stands between a recorded value and the one to which the terms are applied."""
+    line, period = terms.stored[0], terms.subject.results.period
+    if any(COUNTS_AS in heading for heading in numbers):
+        yield f"The terms apply to what a {period} “{COUNTS_AS}” at the level of the rated season."
     for column in MOVED:
         if not math.isnan(factor := vars(line).get(column, math.nan)):
             what = column.removesuffix("_moved")
             yield f"The restated {what} is multiplied by {factor:.3g}, to stand at its forecast."
-    if contract.expectation_rule:
-        gap = abs(quoted_expectation(subject) / line.expected - 1)
-        if gap > 0.0005:
-            words = f"The burn rate expects {amount(line.expected)}, from this history alone"
-            if not math.isnan(line.trigger):
-                words += f", so these {period}s pay below {amount(line.trigger)}"
-            yield f"{words}."
+    if terms.contract.expectation_rule and abs(terms.expected / line.expected - 1) > 0.0005:
+        words = f"This history alone expects {terms.measured(line, line.expected)}"
+        if terms.scale != 1:
+            words += f", so it is multiplied by {terms.scale:.4g}"
+        yield f"{words}."
 
 
-def _indices(subject: Subject, lines: list[Row], total: Columns) -> dict[str, list[str]]:
-    """Each series as recorded and, where that differs, restated; then what each part pays."""
-    numbers = {}
+def _indices(terms: QuotedTerms, total: Columns) -> dict[str, list[str]]:
+    """Each series as recorded and, where that differs, as it counts; then what each part pays."""
+    subject, numbers = terms.subject, {}
+    outcome, line = subject.description.outcome_name, terms.lines[0]
+    parts = {each.series: each.part for each in terms.lines}
     for series in subject.series:
         history = subject.history("detrended", series)
         at = np.searchsorted(history["time"], total["time"])
-        numbers[subject.results.titled(series)] = amounts(history["observed"][at])
-        if np.ptp(history["fitted"]):
-            numbers[f"restated {series}"] = amounts(history["value"][at])
-    if outcome := subject.description.outcome_name:
-        numbers[outcome] = amounts(total["index"])
-    for part in dict.fromkeys(line.part for line in lines if line.part != TOTAL):
-        paid = payouts_of(subject, part)["payout"]
-        numbers[f"{part} pays"] = amounts(np.where(paid > 0, paid * lines[0].liability, np.nan))
+        recorded, counts = history["observed"][at], history["value"][at]
+        if series in parts and not outcome:
+            counts = terms.at_coverage("payouts", part=parts[series])["index"] * terms.scale
+        numbers[subject.results.heading_of(series)] = amounts(recorded, EXACT_DIGITS)
+        if not np.allclose(recorded, counts, rtol=1e-9):
+            title = subject.results.series_titles[series]
+            heading = f"restated {title}" if outcome else f"{title} {COUNTS_AS}"
+            numbers[heading] = amounts(counts, EXACT_DIGITS)
+    if outcome and not np.isnan(total["index"]).all():
+        numbers[f"{outcome} {COUNTS_AS}"] = amounts(total["index"] * terms.scale, EXACT_DIGITS)
+        if line.harvest_price:
+            ratios = total["price"] / line.expected_price
+            numbers["price over the expected"] = amounts(ratios, EXACT_DIGITS)
+    if len(titles := part_titles(terms)) > 1:
+        for part, title in titles.items():
+            paid = terms.at_coverage("payouts", part=part)["payout"]
+            numbers[f"{title} pays"] = _sums(terms, paid)
     return numbers
 
 
@@ -140,7 +156,8 @@ def _harvest(
     at = np.searchsorted(history["time"], times).clip(max=len(history["time"]) - 1)
     known = history["time"][at] == times
     numbers.setdefault(
-        subject.results.titled(series), amounts(np.where(known, history["observed"][at], np.nan))
+        subject.results.heading_of(series),
+        amounts(np.where(known, history["observed"][at], np.nan)),
     )
     if not (history["fitted"] > 0).all():
         return
@@ -166,7 +183,7 @@ def _harvest(
         )
         for name, tone, which in kinds
     ]
-    title = f"The harvest: {series} against its {normal}"
+    title = f"The harvest: {subject.results.series_titles[series]} against its {normal}"
     yield Plot(title, marks, over_time=True, from_zero=True, short=True)
 
 

@@ -112,7 +112,7 @@ def parts_of_two_seasons(evidence: Evidence) -> Iterator[Finding]:
     ]
     for kind, name, joined in wholes:
         parts = [part for each in joined for part in study.series[each].points or [each]]
-        spans = {part: span for part in parts if (span := _span(study.series[part]))}
+        spans = {part: span for part in parts if (span := season_span(study.series[part]))}
         if early := _of_the_next_season(spans):
             cured = study
             for part in early:
@@ -129,7 +129,7 @@ def parts_of_two_seasons(evidence: Evidence) -> Iterator[Finding]:
             )
 
 
-def _span(series: SeriesInput) -> tuple[int, int] | None:
+def season_span(series: SeriesInput) -> tuple[int, int] | None:
     """The first and last day of a season, counted from the start of the year that it belongs to."""
     if series.onset:
         last = (day_number(series.onset.between[1]) + series.onset.days[1] - 1) % YEAR
