@@ -45,7 +45,7 @@ def test_without_contracts_the_answer_is_the_selected_copulas(tmp_path):
 
 @pytest.mark.parametrize(
     ("region", "said"),
-    [("r2", "Only regions that have no rate are blocked."), ("r1", "Do not use the rates of 1 of")],
+    [("r2", "Only regions that have no rate are blocked."), ("r1", "Nothing blocks 1 of 2")],
 )
 def test_a_card_under_a_blocker_says_which_rates_it_bears_on(tmp_path, region, said):
     tables = sound_tables(NAMES)

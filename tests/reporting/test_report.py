@@ -133,7 +133,8 @@ class TestInChromium:
     def test_every_link_within_the_page_leads_somewhere(self, browser):
         links = "[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.getAttribute('href'))"
         lost = browser.value(f"{links}.filter(to => !document.getElementById(to.slice(1)))")
-        assert [to for to in lost if not re.fullmatch(r"#[^/]+/region/r\d+(/cover)?", to)] == []
+        to_a_region = r"#[^/]+/region/r\d+(/cover(\?coverage=[79]0)?)?"
+        assert [to for to in lost if not re.fullmatch(to_a_region, to)] == []
 
     def test_nothing_is_wider_than_a_phone(self, browser, page):
         browser.open(page, width=360, height=740)

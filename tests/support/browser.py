@@ -50,12 +50,27 @@ class Browser:
         for domain in ("Page", "Runtime", "Network", "Log"):
             self.call(f"{domain}.enable")
 
-    def open(self, page, width=1280, height=900):
+    def open(self, page, width=1280, height=900, address=""):
         self.events.clear()
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.call("Emulation.setDeviceMetricsOverride", **size)
-        self.call("Page.navigate", url=page.as_uri())
-        while not self.seen("Page.loadEventFired"):
+        if address:
+            # From the same file, the browser would only follow the address and load nothing.
+            self._load("Page.navigate", url="about:blank")
+        self._load("Page.navigate", url=page.as_uri() + address)
+
+    def reload(self):
+        self._load("Page.reload")
+
+    def paste(self, page):
+        """Opens the present address afresh, as one would who was sent it."""
+        address, size = self.value("[location.hash, [innerWidth, innerHeight]]")
+        self.open(page, *size, address=address)
+
+    def _load(self, method, **params):
+        loads = len(self.seen("Page.loadEventFired"))
+        self.call(method, **params)
+        while len(self.seen("Page.loadEventFired")) == loads:
             self.events.append(self._receive())
         self.act("")
 

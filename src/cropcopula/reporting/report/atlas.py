@@ -28,16 +28,29 @@ def atlas(
         "title": results.title,
         "ids": regions,
         "labels": [results.label(region or None) for region in regions],
+        "names": [results.names.get(region, "") for region in regions],
         "chunk": CHUNK,
+        "opening": _opening(results, cards),
         "map": _map(regions, outlines) if outlines else None,
         "covers": [_cover(results, regions, card) for card in cards],
     }
+
+
+def _opening(results: StudyResults, cards: list[Card]) -> str:
+    """The contract that is shown first: the first whose rate is an expected payout above zero."""
+    if "premiums" not in results:
+        return ""
+    rates, contracts = headline_rates(results), results.study.contracts
+    paying = rates.loc[rates["pure_rate"] > 0, "contract"].unique()
+    return next((name for name in paying if not contracts[name].rate_is_formula), cards[0].contract)
 
 
 def _cover(results: StudyResults, regions: list[str], card: Card) -> dict[str, Any]:
     titles = blocked_by(results.blockers)
     cover = {
         "contract": card.contract,
+        "name": results.contract_titles.get(card.contract, ""),
+        "coverage": card.coverage,
         "is_top": card.is_top,
         "interval": results.interval_name,
         "blocked": [titles(card.contract, region) for region in regions],

@@ -1,6 +1,6 @@
 """The report's first screen: what is insured, at what rate, how sure, and what blocks it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -19,7 +19,7 @@ from cropcopula.reporting.contract_words import (
     what_is_insured,
 )
 from cropcopula.reporting.headline_rates import headline_rates
-from cropcopula.reporting.number_format import amount, span
+from cropcopula.reporting.number_format import money, span
 from cropcopula.reporting.results import StudyResults
 
 # With more regions than this, the ends of the range say less than its middle.
@@ -34,6 +34,7 @@ class Card:
     level: float | None
     is_top: bool
     blockers: list[Reported]
+    """Those that head the study, the widest first. There are none unless most rates are blocked."""
     is_all_blocked: bool
     status: str
     wary: str
@@ -42,6 +43,10 @@ class Card:
     rate: str
     spread: str
     facts: list[tuple[str, str]]
+    left_out: Sequence[str] = ()
+    """The blocked regions, where the figures are those of the others."""
+    left_out_for: str = ""
+    """The headings of their blockers."""
 
     @property
     def coverage(self) -> str:
@@ -59,6 +64,7 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
     contract = results.study.contracts[name].within(results.study)
     cautions, titles = touching(results.cautions, name), blocked_by(results.blockers)
     blockers = findings_of(cautions[cautions["severity"] == BLOCKER])
+    blockers.sort(key=lambda found: (found.cases["region"].notna().all(), -len(found.cases)))
     wary = tally(cautions[cautions["severity"] != NOTE])
     for _, rows in rates.groupby("coverage", dropna=False):
         at = None if rows["coverage"].isna().all() else float(rows["coverage"].iloc[0])
@@ -66,6 +72,7 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
         usable = priced.loc[[not titles(name, region) for region in priced["region"]]]
         # Where only some regions are blocked, the figures are those of the others.
         shown = usable if len(usable) else priced
+        left_out = sorted(priced["region"].drop(shown.index), key=results.label)
         facts = [("What is insured", what_is_insured(contract, at, results))]
         if len(shown):
             facts.append(("How sure", " ".join(_sureness(results, shown))))
@@ -77,12 +84,14 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
             name,
             at,
             at is None or at == rates["coverage"].max(),
-            blockers,
+            blockers if 2 * len(usable) < len(priced) or priced.empty else [],
             bool(blockers) and usable.empty,
             _status(len(priced) - len(usable), len(priced), bool(blockers)),
             wary,
             *_rate(results, rows, shown, at),
             facts,
+            left_out,
+            " ".join(dict.fromkeys(f"{found.title}." for found in blockers)),
         )
 
 
@@ -97,9 +106,13 @@ def limits_of(results: StudyResults) -> list[str]:
 
 def _status(blocked: int, priced: int, has_blocker: bool) -> str:
     these = "this rate" if priced == 1 else "these rates"
-    if 0 < blocked < priced:
+    if priced / 2 < blocked < priced:
         return f"Do not use the rates of {out_of(blocked, priced, 'region')}. The rest follow."
-    if has_blocker and priced and not blocked:
+    if 0 < blocked < priced:
+        return f"Nothing blocks {out_of(priced - blocked, priced, 'region')}."
+    if has_blocker and not priced:
+        return "No region has a rate."
+    if has_blocker and not blocked:
         return "Only regions that have no rate are blocked."
     return f"Do not use {these}." if blocked else f"Nothing blocks {these}."
 
@@ -118,7 +131,7 @@ def _premium(priced: pd.DataFrame) -> list[tuple[str, str]]:
     if not isinstance(middle.currency, str):
         return []
     unit, where = money_in_words(middle), ", in the median region" if len(priced) > 1 else ""
-    amounts = f"{amount(middle.premium)} {unit} on a liability of {amount(middle.liability)} {unit}"
+    amounts = f"{money(middle.premium)} {unit} on a liability of {money(middle.liability)} {unit}"
     return [("Commercial premium", f"{amounts}{where}.")]
 
 
@@ -130,12 +143,17 @@ def _rate(
     label = kind + (f" at {level(at)} coverage" if at else "")
     if priced.empty:
         return label, "No rate", f"{rows['status'].iloc[0]}."
-    rates, (low, high) = priced["pure_rate"], map(results.label, priced["region"].iloc[[0, -1]])
+    rates, shown = priced["pure_rate"], priced["pure_rate"].map(percent)
+    # An end of the range that several regions share belongs to none of them.
+    tied = [priced["region"][shown == end] for end in shown.iloc[[0, -1]]]
+    low, high = (counted(len(at), "region") if len(at) > 1 else results.label(*at) for at in tied)
     missing = int(rows["pure_rate"].isna().sum())
     rest = f" {counted(missing, 'region')} with no rate." * bool(missing)
     if len(priced) == 1:
         place = f", in {low}" if results.names else ""
         return label, percent(rates.iloc[0]), f"of the liability{place}.{rest}"
+    if shown.nunique() == 1:
+        return label, shown.iloc[0], f"of the liability, in each of {low}.{rest}"
     if len(priced) <= MOST_IN_A_RANGE:
         ends = f"of the liability: lowest in {low}, highest in {high}."
         return label, span(rates.min(), rates.max()), ends + rest

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cropcopula.reporting.blockers import BLOCKED_BY
 from cropcopula.reporting.cells import PrintedSheet
 from cropcopula.reporting.report.packing import packed
 from cropcopula.reporting.sheet import Sheet
@@ -29,6 +30,20 @@ class EmbeddedTable:
     @property
     def first_page(self) -> int:
         return self.printed.length if self.printed.length <= SHORT_TABLE else FIRST_PAGE
+
+    @property
+    def contract(self) -> str:
+        """The one contract that its rows are about; empty if there is no such."""
+        named = (
+            self.sheet.rows["contract"].dropna().unique() if "contract" in self.sheet.rows else []
+        )
+        return self.sheet.contract or (named[0] if len(named) == 1 else "")
+
+    @property
+    def is_mostly_blocked(self) -> bool:
+        """Its warning then stands above it. Where only some rows are marked, it stands below."""
+        marks = self.sheet.rows.get(BLOCKED_BY.name)
+        return marks is None or 2 * marks.count() > len(marks)
 
     def keep(self, rows: int) -> None:
         columns = []

@@ -2,7 +2,9 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -26,6 +28,7 @@ def templates() -> Environment:
         "counted": counted,
         "thousands": "{:,}".format,
         "with_code": _with_code,
+        "in_address": partial(quote, safe=""),
         "as_json": lambda value: json.dumps(value, ensure_ascii=False),
     }
     return environment

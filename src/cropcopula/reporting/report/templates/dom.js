@@ -15,7 +15,10 @@ const svg = (tag, attributes = {}, ...children) =>
 /* The `names` in a sentence as code. */
 const withCode = (text) => text.split(/`([^`]*)`/).map((part, at) => (at % 2 ? html("code", {}, part) : part));
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i" };
+
+/* Only Latin accents go: in other scripts a combining mark tells words apart. */
+const folded = (text) => text.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f]/g, "").replace(/[ßæœøłđı]/g, (letter) => PLAIN_LETTERS[letter]);
 
 /* The number that a text starts with, in the unit in which it is shown. */
 const numberIn = (text) => parseFloat(text.replace("−", "-").replace(/[,<]/g, ""));

@@ -7,10 +7,10 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 /* What hovering over and choosing the region at each of `positions` does. */
 function opener(study, cover, positions) {
-  const link = (at) => study.link(positions[at], cover.contract);
+  const link = (at) => study.link(positions[at], cover.contract, cover.coverage);
   return {
     link,
-    go: (at) => { location.hash = link(at); },
+    go: (at, control) => visit(link(at), control),
     show(x, y, at) {
       const region = positions[at];
       const figures = cover.figures.map(([name, texts]) => [name, texts[region]]);
@@ -68,10 +68,10 @@ function regionMap(study, cover) {
   };
   const regionOf = ({ target }) => (target.dataset.region ? Number(target.dataset.region) : null);
   picture.addEventListener("pointermove", (event) => point(regionOf(event), event.clientX, event.clientY));
-  picture.addEventListener("click", (event) => regionOf(event) != null && open.go(regionOf(event)));
+  picture.addEventListener("click", (event) => regionOf(event) != null && open.go(regionOf(event), picture));
   for (const leaving of ["pointerleave", "blur"]) picture.addEventListener(leaving, () => point(null));
   picture.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && current != null) open.go(current);
+    if (event.key === "Enter" && current != null) open.go(current, picture);
     if (!ARROWS[event.key]) return;
     event.preventDefault();
     const [east, south] = ARROWS[event.key];

@@ -1,159 +1,195 @@
-/* One study at a time, and in it either the overview or one region's page, as the address says. */
+/* Keeping the page and its address as one. A control changes the address, and the page is drawn from that.
+   The browser's history keeps only what a link need not: how far down the reader was, and on which control. */
 
-class Study {
-  constructor(article) {
-    this.article = article;
-    this.name = article.id;
-    this.body = article.querySelector(".body");
-    this.page = article.querySelector(".region-page");
-    this.picker = article.querySelector(".picker select");
-    this.chunks = [];
-  }
+const CONTROLS = "a, button, select, svg[tabindex]";
+const SCROLL_REST_MS = 120;
 
-  async start() {
-    this.atlas = await unpack(this.article.querySelector("script.atlas"));
-    const { ids, labels } = this.atlas;
-    this.positions = new Map(labels.map((label, region) => [label, region]));
-    this.tables = [...this.body.querySelectorAll("details.table")].map((block) => new Table(block, this));
-    for (const box of this.article.querySelectorAll(".search")) offerSearch(box, this);
-    this.picker?.append(...ids.map((id, region) => html("option", { value: id }, labels[region])));
-    this.picker?.addEventListener("change", () => this.narrow());
-    for (const button of this.body.querySelectorAll("[data-card]")) {
-      button.addEventListener("click", () => busy(this.body, () => this.choose(Number(button.dataset.card))));
-    }
-    await this.choose(this.atlas.covers.findIndex((cover) => cover.is_top));
-  }
-
-  link(region, contract) {
-    const parts = [this.name, "region", this.atlas.ids[region], ...(contract ? [contract] : [])];
-    return `#${parts.map(encodeURIComponent).join("/")}`;
-  }
-
-  /* The explanations of one region, one for each contract. */
-  async sheets(region) {
-    const at = Math.floor(region / this.atlas.chunk);
-    const packed = this.article.querySelectorAll("script.pages")[at];
-    if (!packed) return [];
-    return (await (this.chunks[at] ??= unpack(packed)))[region % this.atlas.chunk];
-  }
-
-  /* Shows one contract at one coverage level on the first screen. */
-  async choose(card) {
-    const cover = (this.cover = this.atlas.covers[card]);
-    const each = (selector) => this.body.querySelectorAll(selector);
-    each(".card").forEach((element, at) => element.classList.toggle("is-chosen", at === card));
-    for (const group of each(".answer div[data-contract]")) group.hidden = group.dataset.contract !== cover.contract;
-    for (const button of each("[data-card]")) {
-      const { contract, card: own } = button.dataset;
-      button.setAttribute("aria-pressed", contract == null ? Number(own) === card : contract === cover.contract);
-    }
-    for (const link of each(".open-page")) link.href = this.link(0, cover.contract);
-    this.body.querySelector(".lead-picture").replaceChildren(...await this.pictures(cover));
-    this.body.querySelectorAll(".canvas").forEach((canvas) => canvas.redraw());
-  }
-
-  async pictures(cover) {
-    const several = this.atlas.ids.length > 1;
-    if (several && this.atlas.map) return [regionMap(this, cover)];
-    if (several && cover.contract && cover.values.some(Boolean)) return [ratesInOrder(this, cover)];
-    const sheet = (await this.sheets(0)).find(({ contract }) => contract === cover.contract);
-    const charts = sheet?.sections.flatMap(({ blocks }) => blocks).filter(({ kind }) => kind === "Plot") ?? [];
-    const history = charts.filter((chart) => chart.over_time).slice(0, 2);
-    return history.map((chart) => plot({ ...chart, title: several ? `${sheet.title}: ${chart.title}` : chart.title }));
-  }
-
-  async showRegion(id, contract) {
-    const region = this.atlas.ids.indexOf(id);
-    if (region < 0) return false;
-    const sheets = await this.sheets(region);
-    const wasOnTabs = document.activeElement.closest(".region-page .choices");
-    this.page.replaceChildren();
-    filled(this.page, {}, regionPage(this, region, sheets, contract));
-    [this.page.hidden, this.body.hidden] = [false, true];
-    this.page.querySelectorAll(".canvas").forEach((canvas) => canvas.redraw());
-    document.title = [this.atlas.labels[region], contract, this.atlas.title].filter(Boolean).join(", ");
-    this.page.querySelector(wasOnTabs ? "[aria-current=true]" : "h1")?.focus({ preventScroll: true });
-    return true;
-  }
-
-  audit(region) {
-    this.picker.value = this.atlas.ids[region];
-    this.narrow();
-    location.hash = this.body.querySelector("section.stage").id;
-  }
-
-  /* Narrows every table and figure to the region in the picker. */
-  narrow() {
-    const [option] = this.picker.selectedOptions;
-    const region = option.value ? { id: option.value, label: option.textContent } : null;
-    this.tables.forEach((table) => table.block.closest(".stage") && table.pick(region));
-    for (const figure of this.body.querySelectorAll("figure[data-regions]")) {
-      const regions = JSON.parse(figure.dataset.regions);
-      figure.hidden = Boolean(region) && regions.length > 0 && !regions.includes(region.id);
-    }
-    for (const more of this.body.querySelectorAll(".more-figures")) {
-      more.open = Boolean(region);
-      more.classList.toggle("picked", Boolean(region));
-    }
-  }
-}
-
-/* A book's page has no regions, and needs no script but to be shown. */
-class Book {
-  constructor(article) {
-    [this.article, this.name] = [article, article.id];
-  }
-
-  start() {}
-
-  showRegion() {
-    return false;
-  }
-}
-
-const studies = [...document.querySelectorAll(".study")].map((article) => new (article.matches(".book") ? Book : Study)(article));
+const studies = [...document.querySelectorAll(".study")].map((article) => new (article.matches(".book") ? Article : Study)(article));
+const started = (study) => (study.started ??= study.start());
 const pageTitle = document.title;
+let [current, view] = [null, FIRST_VIEW];
+let [drawing, waiting, scrollTimer] = [Promise.resolve(), 0, null];
 
-function decoded(text) {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
-async function followLink() {
-  const parts = location.hash.slice(1).split("/").map(decoded);
-  const study = studies.find(({ name }) => name === parts[0]) ?? studies[0];
+async function drawAddress() {
+  const lacking = [];
+  const lacks = (kind, name) => void lacking.push(`no ${kind} “${name}”`);
+  const asked = { ...FIRST_VIEW, ...partsOf(location.hash, lacks) };
+  const named = studies.find(({ name }) => name === asked.study);
+  if (asked.study && !named) lacks("study", asked.study);
+  const [left, study] = [current, named ?? studies[0]];
   hideTip();
   studies.forEach(({ article }) => article.classList.toggle("in-the-wings", article !== study.article));
   document.querySelectorAll(".studies a").forEach((link, at) => link.setAttribute("aria-current", studies[at] === study));
   document.querySelector(".studies [aria-current=true]")?.scrollIntoView({ block: "nearest", inline: "center" });
-  await (study.started ??= study.start());
-  const isRegion = parts[1] === "region" && await study.showRegion(parts[2], parts[3]);
-  document.documentElement.classList.toggle("on-region", isRegion);
-  if (isRegion) return window.scrollTo(0, 0);
-  studies.forEach(({ page, body }) => { if (page) [page.hidden, body.hidden] = [true, false]; });
-  document.title = pageTitle;
-  const target = parts.length > 1 && document.getElementById(parts.join("/"));
-  if (!target) return window.scrollTo(0, 0);
-  if (target.matches("details")) target.open = true;
-  target.scrollIntoView();
+  // Printing shows every study, so the one that is left goes back to its first view.
+  if (left && left !== study) await left.drawTables(await left.show(FIRST_VIEW));
+  await started(study);
+  [current, view] = [study, await study.show(asked.study && !named ? FIRST_VIEW : asked, lacks)];
+  await study.drawTables(view);
+  document.documentElement.classList.toggle("on-region", view.page != null);
+  document.title = view.page == null ? pageTitle
+    : [study.labelOf(view.page), view.contract, view.coverage, study.atlas.title].filter(Boolean).join(", ");
+  showNotices(lacking);
+  markSection();
+  takePosition(!left);
 }
 
-document.addEventListener("click", ({ target }) => target.closest(".picture")?.classList.toggle("enlarged"));
+/* One drawing at a time, so that a slow one cannot finish after a later one. */
+function draw() {
+  clearTimeout(scrollTimer);
+  waiting += 1;
+  document.body.setAttribute("aria-busy", "true");
+  drawing = drawing.then(drawAddress).catch(reportError).then(() => {
+    waiting -= 1;
+    if (!waiting) document.body.removeAttribute("aria-busy");
+  });
+  return drawing;
+}
+
+function showNotices(lacking) {
+  const [lost, narrowed] = document.querySelectorAll(".notices > p");
+  lost.hidden = !lacking.length;
+  lost.firstElementChild.textContent = lacking.length ? `This link asks for what is not here: there is ${lacking.join(", and ")}.` : "";
+  narrowed.hidden = !view.region;
+  narrowed.querySelector("b").textContent = view.region && current.labelOf(view.region);
+}
+
+const placeElement = (place) => current.places().get(place) ?? current.article;
+
+function markSection() {
+  const section = view.page == null && placeElement(view.place).closest("section, article");
+  for (const link of current.article.querySelectorAll(".contents a")) {
+    const isHere = section && (link.dataset.to ?? link.getAttribute("href")) === `#${section.id}`;
+    link.setAttribute("aria-current", isHere ? "location" : "false");
+  }
+}
+
+/* Where the reader is, and which control was used: by its number in its table or section. */
+function position(control) {
+  const owner = control?.closest("[data-place], .study");
+  const used = owner ? [owner.dataset.place ?? "", [...owner.querySelectorAll(CONTROLS)].indexOf(control)] : history.state?.used;
+  return { top: placeElement(view.place).getBoundingClientRect().top, used };
+}
+
+function takePosition(isFirst) {
+  const { top, used } = history.state ?? {};
+  const target = placeElement(view.place);
+  if (top != null) scrollBy(0, target.getBoundingClientRect().top - top);
+  else if (view.place) target.scrollIntoView();
+  else scrollTo(0, 0);
+  const control = used && placeElement(used[0]).querySelectorAll(CONTROLS)[used[1]];
+  if (control) control.focus({ preventScroll: true });
+  else if (view.place || !isFirst) focusOn(view.place ? target : current.pane);
+}
+
+function focusOn(part) {
+  const heading = part.querySelector("h1, h2, summary") ?? part;
+  if (!heading.matches("summary")) heading.tabIndex = -1;
+  heading.focus({ preventScroll: true });
+}
+
+const inFull = (address) => new URL(address, location.href);
+
+/* The address of the view with these parts changed. Filters and folds do not cross to another page. */
+function addressWith({ folds = {}, tables = {}, ...parts }) {
+  const contract = parts.contract ?? view.contract;
+  const isSamePage = !("page" in parts) || (parts.page == null && view.page == null);
+  const kept = isSamePage ? view : FIRST_VIEW;
+  const cover = current.coverNear(contract, parts.coverage ?? view.coverage);
+  return addressOf({
+    ...kept, ...parts, study: current.name, contract: cover.contract ?? "", coverage: cover.coverage ?? "",
+    folds: { ...kept.folds, ...folds },
+    tables: Object.entries(tables).reduce((all, [name, settings]) => withSettings(all, name, settings), kept.tables),
+  });
+}
+
+/* A link says only what it changes. */
+function destination(to) {
+  const parts = partsOf(to);
+  return parts.study === current.name ? addressWith(parts) : to;
+}
+
+/* Goes on to another view, from which Back returns to `control`. */
+function visit(address, control, isStaying = false) {
+  const here = waiting ? null : position(control);
+  if (here) history.replaceState(here, "");
+  const isNew = inFull(address).hash !== location.hash;
+  history[isNew ? "pushState" : "replaceState"](isStaying ? here : null, "", inFull(address));
+  draw();
+}
+
+/* The same, for a choice that leaves the reader where he or she is. */
+const adjust = (parts, control) => visit(addressWith(parts), control, true);
+
+/* A change too small for a step in the history: a fold, a table's settings, or the place. */
+function amend(parts) {
+  if (waiting) return;
+  view = { ...view, ...parts };
+  history.replaceState(position(), "", inFull(addressOf(view)));
+  markSection();
+  current.drawTables(view);
+}
+
+/* The place stays while its top is on the screen. After that it is what lies a third of the way down. */
+function followScroll() {
+  if (waiting) return;
+  const box = (place) => placeElement(place).getBoundingClientRect();
+  const line = innerHeight / 3;
+  const passed = [...current.places()].filter(([place, element]) =>
+    element.checkVisibility() && box(place).top < line && (!element.matches("details") || (element.open && box(place).bottom > line)));
+  const stays = view.place && box(view.place).top >= 0 && box(view.place).top < innerHeight;
+  const place = scrollY < 1 ? "" : stays ? view.place : passed.at(-1)?.[0] ?? "";
+  if (place === view.place) history.replaceState(position(), "");
+  else amend({ place });
+}
+
+function noteFold({ target: fold }) {
+  if (waiting || !current.pane.contains(fold)) return;
+  const name = current.nameOf(fold);
+  const { [name]: isOpen = startsOpen(fold), ...folds } = view.folds;
+  if (fold.open === isOpen) return;
+  if (fold.open !== startsOpen(fold)) folds[name] = fold.open;
+  const owner = (fold.open ? fold : fold.parentElement).closest("[data-place]");
+  amend({ folds, place: owner?.dataset.place ?? view.place });
+}
+
+/* A link gets its whole address as it is reached, so that it can be copied or opened in another tab. */
+function completeLink({ target }) {
+  const link = target.closest?.('a[href^="#"]:not(.skip)');
+  if (link && current) link.setAttribute("href", destination((link.dataset.to ??= link.getAttribute("href"))));
+  return link;
+}
+
+for (const reaching of ["pointerover", "focusin"]) document.addEventListener(reaching, completeLink);
+document.addEventListener("click", (event) => {
+  event.target.closest(".picture")?.classList.toggle("enlarged");
+  const link = completeLink(event);
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  visit(link.getAttribute("href"), link, Boolean(link.closest(".choices")));
+});
+document.querySelector(".skip").addEventListener("click", (event) => {
+  event.preventDefault();
+  scrollTo(0, 0);
+  focusOn(current.pane);
+});
+document.querySelector(".notices .lost button").addEventListener("click", () => adjust({}));
+document.querySelector(".notices .narrowed button").addEventListener("click", () => adjust({ region: "" }));
+document.addEventListener("toggle", noteFold, true);
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") hideTip();
   if (event.key !== "/" || event.target.matches("input, select")) return;
   event.preventDefault();
-  document.querySelector(".study:not(.in-the-wings) .search input")?.focus();
+  current.article.querySelector(".search input")?.focus();
 });
+window.addEventListener("scroll", () => {
+  clearTimeout(scrollTimer);
+  scrollTimer = setTimeout(followScroll, SCROLL_REST_MS);
+}, { passive: true });
 // A rate sheet has every year's payout. Other folded tables print only if they were opened.
 window.addEventListener("beforeprint", () => document.querySelectorAll(".part-years details").forEach((table) => { table.open = true; }));
+window.addEventListener("popstate", draw);
+history.scrollRestoration = "manual";
 document.documentElement.classList.add("has-script");
-window.addEventListener("hashchange", () => busy(document.body, followLink));
-busy(document.body, async () => {
-  await followLink();
-  // The other studies too, since printing shows them all.
-  await Promise.all(studies.map((study) => (study.started ??= study.start())));
-});
+// The other studies too, since printing shows them all.
+busy(document.querySelector("main"), () => draw().then(() => Promise.all(studies.map(started))));

@@ -36,7 +36,7 @@ const blockElement = (block) => (typeof block === "string" ? html("p", {}, withC
 
 /* Charts that follow each other share a row where there is room. */
 function sectionElement({ key, title, blocks }) {
-  const section = html("section", { class: `part-${key}` }, Boolean(title) && html("h2", {}, title));
+  const section = html("section", { class: `part-${key}`, "data-place": title ? key : null }, Boolean(title) && html("h2", {}, title));
   for (const element of blocks.map(blockElement).filter(Boolean)) {
     const isChart = element.matches(".chart");
     if (isChart && !section.lastChild?.matches(".charts")) section.append(html("div", { class: "charts" }));
@@ -45,19 +45,18 @@ function sectionElement({ key, title, blocks }) {
   return section;
 }
 
-function regionPage(study, region, sheets, contract) {
+function regionPage(study, region, sheets, cover) {
   const { name, atlas } = study;
-  const sheet = sheets.findLast((each) => each.contract === contract) ?? sheets[0];
+  const sheet = sheetOf(sheets, cover);
   const back = html("a", { href: `#${encodeURIComponent(name)}` }, `← ${atlas.title}`);
   const command = html("code", {}, `cropcopula explain FOLDER ${name} ${JSON.stringify(atlas.ids[region])}`);
   if (!sheet) {
     return [html("p", { class: "actions" }, back), html("h1", { tabindex: -1 }, atlas.labels[region]),
-      html("p", { class: "partial" }, "To keep this file light, it has no page for this region. This command prints it: ", command)];
+      html("p", { class: "partial" }, "To keep this file light, it has no page for this region. This command prints it: ", command),
+      rowLinks(study, region)];
   }
   const print = html("button", { type: "button" }, sheet.contract ? "Print the rate sheet" : "Print");
   print.addEventListener("click", () => window.print());
-  const rows = html("button", { type: "button" }, "Show its rows in every table");
-  rows.addEventListener("click", () => study.audit(region));
   const isBlocked = ({ sections }) => sections.some(({ key }) => key === "blockers");
   const figures = [...study.article.querySelectorAll(".body figure[data-regions]")]
     .filter((figure) => JSON.parse(figure.dataset.regions).includes(atlas.ids[region]))
@@ -67,13 +66,11 @@ function regionPage(study, region, sheets, contract) {
     html("h1", { tabindex: -1 }, sheet.title),
     html("p", { class: "scope" }, sheet.subtitle),
     sheet.notices.map((notice) => html("p", { class: "banner" }, withCode(notice))),
-    sheets.length > 1 && html("div", { class: "choices" }, html("nav", { "aria-label": "Contract" }, html("span", {}, "Contract"),
-      [...new Map(sheets.map((each) => [each.contract, each])).values()].map((each) => html("a", {
-        href: study.link(region, each.contract), "aria-current": String(each === sheet), class: isBlocked(each) ? "is-blocked" : null,
-      }, each.contract)))),
+    coverChoices(study, region, cover),
+    rowLinks(study, region),
     html("div", { class: isBlocked(sheet) ? "is-blocked" : null }, sheet.sections.map(sectionElement)),
     html("footer", { class: "on-screen" },
       figures.length > 0 && html("details", { class: "more-figures" }, html("summary", {}, "Its fits, figure by figure"), figures),
-      html("p", { class: "actions" }, html("span", { class: "small" }, "In a terminal: ", command), atlas.ids.length > 1 && rows)),
+      html("p", { class: "actions" }, html("span", { class: "small" }, "In a terminal: ", command))),
   ];
 }

@@ -2,90 +2,109 @@
 
 const MORE_ROWS = 100;
 
-/* Each column is its distinct texts in ascending order, and each row's position among them. */
+const rowCount = (count) => `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}`;
+
+/* Each column is its distinct texts in ascending order, and each row's position among them.
+   Its settings are a `filter`, a heading to `sort` by, with a minus for descending, and how many `rows` to show. */
 class Table {
   constructor(block, study) {
     this.block = block;
     this.study = study;
     this.headings = [...block.querySelectorAll("th")];
-    this.search = block.querySelector("input");
+    this.names = this.headings.map((heading) => heading.textContent.trim().replaceAll(" ", "_"));
+    this.input = block.querySelector("input");
     this.more = block.querySelector(".paging button");
-    this.firstPage = this.limit = Number(block.dataset.page);
-    this.region = null;
-    this.sorted = null;
-    this.isStale = false;
+    this.firstPage = Number(block.dataset.page);
+    this.length = Number(block.dataset.length);
+    // As the file has them, with the rows that only print.
+    this.atFirst = ["tbody", ".count", ".size"].map((selector) => block.querySelector(selector)).map((part) => [part, [...part.childNodes]]);
+    this.wanted = { filter: "", sort: "", rows: "", region: null };
 
-    this.search?.addEventListener("input", () => this.show(this.firstPage));
-    this.more.addEventListener("click", () => this.show(this.limit + MORE_ROWS));
-    block.addEventListener("toggle", () => this.isStale && this.show(this.firstPage));
-    this.headings.forEach((heading, column) =>
-      heading.firstElementChild.addEventListener("click", () => this.sortBy(column)));
+    const set = (settings) => amend({ tables: withSettings(view.tables, study.nameOf(block), settings), place: block.dataset.place });
+    this.input.addEventListener("input", () => set({ filter: this.input.value, rows: "" }));
+    this.more.addEventListener("click", () => set({ rows: String(this.limit + MORE_ROWS) }));
+    this.headings.forEach((heading, column) => heading.firstElementChild.addEventListener("click", () =>
+      set({ sort: (this.wanted.sort === this.names[column] ? "-" : "") + this.names[column] })));
     for (const row of block.querySelectorAll("tbody tr")) this.linkRegions(row);
   }
 
-  pick(region) {
-    this.region = region;
-    this.show(this.firstPage);
+  get limit() {
+    return Number(this.wanted.rows) || this.firstPage;
   }
 
-  sortBy(column) {
-    const sign = this.sorted?.column === column ? -this.sorted.sign : 1;
-    this.sorted = { column, sign };
+  /* Those of an address's settings that it can take. */
+  known({ filter = "", sort = "", rows = "" }, lacks) {
+    return {
+      filter,
+      sort: !sort || this.names.includes(sort.replace(/^-/, "")) ? sort : lacks("column", sort.replace(/^-/, "")),
+      rows: /^\d*$/.test(rows) ? rows : lacks("number of rows", rows),
+    };
+  }
+
+  async draw({ filter = "", sort = "", rows = "" }, region) {
+    const wanted = { filter, sort, rows, region: this.headings.some((heading) => heading.matches(".region")) ? region : null };
+    if (Object.keys(wanted).every((key) => wanted[key] === this.wanted[key])) return;
+    this.wanted = wanted;
+    if (this.input.value !== filter) this.input.value = filter;
+    // A short table has no box until a link filters it.
+    if (filter) this.input.hidden = false;
+    const column = this.names.indexOf(sort.replace(/^-/, ""));
+    const sign = sort.startsWith("-") ? -1 : 1;
     this.headings.forEach((heading) => heading.removeAttribute("aria-sort"));
-    this.headings[column].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    this.show(this.limit);
+    this.headings[column]?.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    if (!filter && !sort && !rows && wanted.region == null) {
+      for (const [part, nodes] of this.atFirst) part.replaceChildren(...nodes);
+      this.more.hidden = this.length <= this.firstPage;
+      return;
+    }
+    await busy(this.block, async () => {
+      this.columns = await (this.unpacked ??= unpack(this.block.querySelector("script")));
+      if (wanted === this.wanted) this.fill(column, sign);
+    });
   }
 
-  async show(limit) {
-    this.limit = limit;
-    this.isStale = !this.block.open;
-    if (this.isStale) return;
-    this.block.setAttribute("aria-busy", "true");
-    this.unpacked ??= unpack(this.block.querySelector("script"));
-    this.columns = await this.unpacked;
-
-    const words = folded(this.search?.value ?? "").replace(/\s*([<>=]+)\s*/g, "$1").split(/\s+/);
-    const tests = [...this.regionTests(), ...words.filter(Boolean).map((w) => this.wordTest(w))];
-    const all = [...this.columns[0].codes.keys()];
-    const rows = all.filter((row) => tests.every((test) => test(row)));
-    if (this.sorted) rows.sort(this.order());
+  fill(sortedBy, sign) {
+    const { filter, region } = this.wanted;
+    if (filter) for (const column of this.columns) column.plain ??= column.texts.map(asTyped);
+    const { terms, strays } = termsOf(filter, this.names, this.columns);
+    const tests = [...(region == null ? [] : [this.regionTest(region)]), ...terms.map((term) => this.termTest(term))];
+    const rows = [...this.columns[0].codes.keys()].filter((row) => tests.every((test) => test(row)));
+    if (sortedBy >= 0) rows.sort(this.order(sortedBy, sign));
 
     const shown = rows.slice(0, this.limit);
-    this.block.querySelector("tbody").replaceChildren(...shown.map((row) => this.rowElement(row)));
-    this.block.querySelector(".count").textContent = this.summary(shown.length, rows.length, all.length);
+    const [body, count, size] = this.atFirst.map(([part]) => part);
+    body.replaceChildren();
+    for (const row of shown) body.append(this.rowElement(row));
     this.more.hidden = shown.length === rows.length;
-    this.block.removeAttribute("aria-busy");
+    const filters = [region != null && this.study.atlas.labels[region], terms.length > 0 && `“${filter.trim()}”`].filter(Boolean).join(" and ");
+    const part = shown.length < rows.length ? `First ${shown.length.toLocaleString("en")} of ` : "";
+    const stray = strays.length && !rows.length ? ` No column is headed “${strays[0]}”.` : "";
+    const whole = this.length.toLocaleString("en");
+    count.textContent = filters ? `${part}${rowCount(rows.length)} for ${filters}, out of ${whole}.${stray}` : part && `${part}${rowCount(rows.length)}.`;
+    size.replaceChildren(filters ? html("mark", {}, `${rows.length.toLocaleString("en")} of ${rowCount(this.length)}, for ${filters}`) : rowCount(this.length));
   }
 
   /* Blank cells go last in either direction. */
-  order() {
-    const { texts, codes } = this.columns[this.sorted.column];
+  order(column, sign) {
+    const { texts, codes } = this.columns[column];
     const isBlank = (row) => texts[codes[row]] === "";
-    return (a, b) => isBlank(a) - isBlank(b) || this.sorted.sign * (codes[a] - codes[b]);
+    return (a, b) => isBlank(a) - isBlank(b) || sign * (codes[a] - codes[b]);
   }
 
   /* A row without a region, such as a price that serves them all, belongs to every region. */
-  regionTests() {
+  regionTest(region) {
     const columns = this.columns.filter((_, column) => this.headings[column].matches(".region"));
-    if (!this.region || !columns.length) return [];
-    const wanted = this.block.dataset.regionIds ? this.region.id : this.region.label;
-    return [(row) => {
+    const wanted = this.study.atlas[this.block.dataset.regionIds ? "ids" : "labels"][region];
+    return (row) => {
       const regions = columns.map(({ texts, codes }) => texts[codes[row]]);
       return regions.includes(wanted) || !regions.some(Boolean);
-    }];
+    };
   }
 
-  /* `p_value<0.05` and `family=t` test one column; any other word may be anywhere in the row. */
-  wordTest(word) {
-    const [, name, sign, value] = word.match(/^(.+?)(<=|>=|[<>=])(.+)$/) ?? [];
-    const named = this.headings.findIndex((th) => folded(th.textContent).replaceAll(" ", "_") === name);
-    const passes = named < 0 ? (text) => folded(text).includes(word) : (text) =>
-      (sign.includes("=") && (folded(text) === value || numberIn(text) === numberIn(value))) ||
-      (sign.includes("<") && numberIn(text) < numberIn(value)) ||
-      (sign.includes(">") && numberIn(text) > numberIn(value));
-    const columns = named < 0 ? this.columns : [this.columns[named]];
-    const passed = columns.map(({ texts }) => texts.map(passes));
-    return (row) => columns.some(({ codes }, column) => passed[column][codes[row]]);
+  termTest({ column, passes }) {
+    const columns = column == null ? this.columns : [this.columns[column]];
+    const passed = columns.map(({ plain }) => plain.map(passes));
+    return (row) => columns.some(({ codes }, at) => passed[at][codes[row]]);
   }
 
   rowElement(row) {
@@ -98,20 +117,15 @@ class Table {
     return this.linkRegions(element);
   }
 
+  /* A region opens under the contract and coverage of its row, where the row has them. */
   linkRegions(row) {
+    const { study, block } = this;
+    const said = (name) => row.cells[this.names.indexOf(name)]?.textContent;
+    const contract = [said("contract"), block.dataset.contract].find((name) => study.atlas.covers.some((cover) => cover.contract === name));
     for (const cell of row.querySelectorAll(".region")) {
-      const region = this.study.positions.get(cell.textContent);
-      const href = region != null && this.study.link(region, this.block.dataset.contract);
-      if (href) cell.replaceChildren(html("a", { href }, cell.textContent));
+      const region = (block.dataset.regionIds ? study.byId : study.byLabel).get(cell.textContent);
+      if (region != null && cell.textContent) cell.replaceChildren(html("a", { href: study.link(region, contract, said("coverage")) }, cell.textContent));
     }
     return row;
-  }
-
-  summary(shown, matching, all) {
-    const rows = (count) => `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}`;
-    const part = shown < matching ? `First ${shown.toLocaleString("en")} of ` : "";
-    if (matching === all) return part && `${part}${rows(all)}.`;
-    const place = this.regionTests().length ? ` for ${this.region.label}` : "";
-    return `${part}${rows(matching)}${place}, out of ${all.toLocaleString("en")}.`;
   }
 }
