@@ -27,7 +27,7 @@ STAGES = (
     ("pricing.models",),
     ("pricing.rating",),
     ("pricing.farms", "pricing.policies"),
-    ("analysis.uncertainty", "analysis.backtest", "analysis.basis_risk"),
+    ("analysis.uncertainty", "analysis.backtest", "analysis.basis_risk", "analysis.laws"),
     ("analysis.portfolio",),
     ("analysis.distance",),
     ("analysis.books", "analysis.design", "analysis.replication", "analysis.season"),

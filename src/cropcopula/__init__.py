@@ -8,18 +8,31 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cropcopula.api.fitting import detrend, fit_copula, fit_margin, goodness_of_fit
+    from cropcopula.api.plugins import add_plugins, check_plugin
     from cropcopula.api.quotes import quote
     from cropcopula.api.rates import price
     from cropcopula.api.recommended import forecast, predictor_effects, recommend
     from cropcopula.api.results import load_results
     from cropcopula.core.errors import InputError
+    from cropcopula.core.plugins.interface import (
+        ContractPlugin,
+        CopulaPlugin,
+        IndexPlugin,
+        MarginPlugin,
+    )
     from cropcopula.fitting.copulas.copula import Copula
     from cropcopula.fitting.margins.margin import Margin
 
 __all__ = [
+    "ContractPlugin",
     "Copula",
+    "CopulaPlugin",
+    "IndexPlugin",
     "InputError",
     "Margin",
+    "MarginPlugin",
+    "add_plugins",
+    "check_plugin",
     "detrend",
     "fit_copula",
     "fit_margin",
@@ -31,7 +44,16 @@ __all__ = [
     "quote",
     "recommend",
 ]
-_HOMES = ("core.errors", "api.results", "api.fitting", "api.rates", "api.recommended", "api.quotes")
+_HOMES = (
+    "core.errors",
+    "core.plugins.interface",
+    "api.results",
+    "api.fitting",
+    "api.rates",
+    "api.recommended",
+    "api.quotes",
+    "api.plugins",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -15,6 +15,7 @@ engine = Engine(workflow, rules)
 plan = start(config, engine, checkpoints)
 if plan.prefix:
     config = {**config, PREFIX_KEY: plan.prefix}
+config = {**config, **plan.plugins.for_jobs}
 
 # A workflow that imports this one keeps its own screen.
 if not engine.is_imported():

@@ -6,7 +6,7 @@ from cropcopula.workflow.plan import MANIFEST, SUMMARY
 
 rule write_manifest:
     input:
-        config=as_inputs(plan.config_files),
+        config=as_inputs([*plan.config_files, *plan.plugins.files]),
         results=plan.results(engine.outputs_by_rule),
     output:
         manifest=MANIFEST,
@@ -18,7 +18,7 @@ rule write_manifest:
         runtime=10,
     params:
         settings=plan.whole_config,
-        config_digests=digests(plan.config_files),
+        config_digests=digests([*plan.config_files, *plan.plugins.files]),
         code=code_digest("write_manifest"),
     script:
         "../../scripts/write_manifest.py"

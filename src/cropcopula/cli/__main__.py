@@ -1,7 +1,10 @@
 """`python -m cropcopula.cli`, for where the command is not on the PATH."""
 
 import sys
+from importlib import import_module
 
-from cropcopula.cli.main import main
+# Python has put the working folder first, where a file that was sent would pass for a module.
+if not sys.flags.safe_path:
+    del sys.path[0]
 
-sys.exit(main())
+sys.exit(import_module("cropcopula.cli.main").main())

@@ -23,6 +23,7 @@ from cropcopula.core.config.named_files import absence, absent_downloads
 from cropcopula.core.config.run import Config, parse_config
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
+from cropcopula.core.plugins.loading import shadowed_notice
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted
 from cropcopula.ingest.formats.farm_tables import read_claims, read_farm_yields
@@ -39,6 +40,7 @@ from cropcopula.pricing.rating.tables import STATED_TERMS
 from cropcopula.reporting.escaping import one_line
 from cropcopula.workflow.config_file import overridden, read_config
 from cropcopula.workflow.failures import Exit
+from cropcopula.workflow.plugins import RunPlugins
 from cropcopula.workflow.stage_files import absent_stage_files
 from cropcopula.workflow.study_folders import require_own_folders
 
@@ -50,7 +52,12 @@ OUT_OF_MEMORY = (
 
 
 def check(folder: Path, overrides: list[tuple[str, str]], strict: bool = False) -> Exit:
-    config = parse_config(overridden(read_config(folder / "config.yaml"), overrides))
+    given = overridden(read_config(folder / "config.yaml"), overrides)
+    with chdir(folder):
+        plugins = RunPlugins(given)
+        plugins.announce()
+        config = parse_config(given)
+        _check_plugins(plugins, config)
     require_own_folders(config.studies, folder / "results")
     problems, blockers = [], 0
     # Files are named from the folder, as in the messages of a run.
@@ -72,6 +79,16 @@ def check(folder: Path, overrides: list[tuple[str, str]], strict: bool = False) 
         "concerned.\nCure each, or list its name under the study's `accept` if it is meant."
     )
     return Exit.BLOCKED if strict else Exit.OK
+
+
+def _check_plugins(plugins: RunPlugins, config: Config) -> None:
+    obeyed = plugins.require_laws(config)
+    lines = [
+        f"{name}: obeys its {len(obeyed[name])} laws" if name in obeyed else f"{name}: not used"
+        for name in plugins.digests
+    ]
+    if lines := lines + shadowed_notice():
+        print("plug-ins", *(f"  {line}" for line in lines), "", sep="\n")
 
 
 def _check_study(name: str, study: Study, config: Config) -> tuple[list[str], list[Reported]]:

@@ -12,6 +12,7 @@ from cropcopula.core.artifacts.parquet import read_provenance
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError, suggestion
 from cropcopula.core.names import listed
+from cropcopula.core.plugins.plugin import register_stored
 from cropcopula.ingest.geography.region_ids import RegionIndex
 from cropcopula.reporting.changes.first_release import drop_idle_price_caps
 from cropcopula.reporting.explanation.blocks import Explanation
@@ -127,6 +128,8 @@ def open_study(place: Path, name: str) -> tuple[StudyResults, str]:
             f"{folder / name} lacks {lacking[0]}.parquet. Run the workflow to its end, or ask "
             "for the whole results folder."
         )
+    for path in tables:
+        register_stored(read_provenance(path).plugins)
     try:
         study = Study.model_validate(settings or _recorded_settings(tables))
     except ValidationError as error:

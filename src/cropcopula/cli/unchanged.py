@@ -59,6 +59,7 @@ class Stamp:
                 return None
             if not (found and found.matches):
                 return None
+            plan.plugins.announce()
             print(f"{notices.getvalue()}Nothing to be done.", file=sys.stderr)
             return show_rates(plan, found, has_run=False)
 
@@ -74,5 +75,6 @@ class Stamp:
             for study in plan.studies.values()
         ]
         ending = [sha256(Path(name)) for name in (MANIFEST, SUMMARY)]
-        state = [self._code, plan.config.model_dump_json(exclude_unset=True), files, ending]
+        code = [self._code, plan.plugins.digests]
+        state = [code, plan.config.model_dump_json(exclude_unset=True), files, ending]
         return hashlib.sha256(json.dumps(state, default=str).encode()).hexdigest()

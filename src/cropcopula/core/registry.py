@@ -1,14 +1,19 @@
 """Every margin, copula family, weather index, contract type and file format by name.
 
-Entries are import paths, so that a config can be checked without loading the numerical code.
+Entries are import paths, so that a config can be checked without loading the numerical code. A
+plug-in's entry, which `core/plugins` adds, is a function that gives what such a path would name.
 """
 
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 from cropcopula.core.errors import InputError, suggestion
 
-MARGINS = {
+Entry = str | Callable[[], Any]
+Cached = TypeVar("Cached")
+
+MARGINS: dict[str, Entry] = {
     "normal": "fitting.margins.families.normal:Normal",
     "lognormal": "fitting.margins.families.lognormal:Lognormal",
     "gamma": "fitting.margins.families.gamma:Gamma",
@@ -23,7 +28,7 @@ MARGINS = {
 }
 SCIPY_PREFIX = "scipy:"
 
-COPULAS = {
+COPULAS: dict[str, Entry] = {
     "independence": "fitting.copulas.families.independence:Independence",
     "gaussian": "fitting.copulas.families.gaussian:Gaussian",
     "t": "fitting.copulas.families.student:Student",
@@ -36,13 +41,15 @@ COPULAS = {
     "bb7": "fitting.copulas.families.bb:BB7",
 }
 ASYMMETRIC_COPULAS = ("clayton", "gumbel", "joe", "amh", "bb1", "bb7")
-ROTATED_COPULAS = {
-    f"{family}_{degrees}": (family, degrees)
-    for family in ASYMMETRIC_COPULAS
-    for degrees in (90, 180, 270)
-}
 
-CONTRACTS = {
+
+def rotations_of(*families: str) -> dict[str, tuple[str, int]]:
+    return {f"{name}_{degrees}": (name, degrees) for name in families for degrees in (90, 180, 270)}
+
+
+ROTATED_COPULAS = rotations_of(*ASYMMETRIC_COPULAS)
+
+CONTRACTS: dict[str, Entry] = {
     "yield": "pricing.contracts.yield_cover:YieldCover",
     "revenue": "pricing.contracts.revenue:RevenueCover",
     "area_yield": "pricing.contracts.area_plans:AreaYieldPlan",
@@ -52,7 +59,7 @@ CONTRACTS = {
     "quartile_bands": "pricing.contracts.quartile_bands:QuartileBands",
 }
 
-INDICES = {
+INDICES: dict[str, Entry] = {
     "mean": "ingest.series.indices:MEAN",
     "sum": "ingest.series.indices:SUM",
     "max": "ingest.series.indices:MAX",
@@ -118,7 +125,23 @@ def scipy_distribution(margin: str) -> Any:
     raise InputError(f"SciPy has no continuous distribution {name!r}. {suggestion(name, known)}")
 
 
-def load(entry: str) -> Any:
+_CACHES: list[Any] = []
+
+
+def by_family_name(cached: Cached) -> Cached:
+    """Marks a cache that goes by the names of families. A plug-in may give one a new meaning."""
+    _CACHES.append(cached)
+    return cached
+
+
+def forget_families() -> None:
+    for cached in _CACHES:
+        cached.cache_clear()
+
+
+def load(entry: Entry) -> Any:
     """The class that a registry entry names."""
+    if not isinstance(entry, str):
+        return entry()
     module, name = entry.split(":")
     return getattr(import_module(f"cropcopula.{module}"), name)

@@ -24,10 +24,12 @@ def settings(
 
     def of_book(wildcards: Wildcards) -> str:
         book = plan.books[wildcards.book]
+        studies = {name: pick(plan.studies[name], study_keys) for name in book.studies}
         used = {
             "book": book.model_dump(mode="json", include={"studies", *book_keys}),
-            "studies": {name: pick(plan.studies[name], study_keys) for name in book.studies},
+            "studies": studies,
         }
-        return json.dumps({"seed": plan.config.seed, "study": used})
+        given = {"seed": plan.config.seed, "study": used}
+        return json.dumps(plan.plugins.with_records(given, *studies.values()))
 
     return of_book

@@ -32,6 +32,7 @@ from cropcopula.workflow.failures import (
 )
 from cropcopula.workflow.job_paths import DUE, PREFIX_KEY, JobFiles, is_state
 from cropcopula.workflow.liveness import declare_alive
+from cropcopula.workflow.plugins import PLUGINS_KEY, load_for_job
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,6 +96,7 @@ class Job:
             inputs={str(path): sha256(path) for path in inputs if path.is_file()},
             code=self.params.code,
             simulated=any(read_provenance(path).simulated for path in artifacts),
+            plugins=self.settings.get("plugins", []),
         )
 
     def has(self, name: str) -> bool:
@@ -122,6 +124,8 @@ def run(main: Callable[[Job], None], script_globals: Mapping[str, Any]) -> None:
     try:
         os.chdir(job.prefix or ".")
         _start_log(Path(job.log[0]), job)
+        if needed := script_globals["snakemake"].config.get(PLUGINS_KEY):
+            load_for_job(needed)
         main(job)
     except InputError as error:
         logging.getLogger(INPUT_LOGGER).error("Error: %s", error)

@@ -19,6 +19,7 @@ from cropcopula.core.shards import Shard
 from cropcopula.workflow.catalog import TABLE_NAMES, tables_of, tables_of_book
 from cropcopula.workflow.failures import refusing_bad_input
 from cropcopula.workflow.job_paths import as_inputs
+from cropcopula.workflow.plugins import RunPlugins
 from cropcopula.workflow.raw_files import data_folder, runnable_books, runnable_studies
 from cropcopula.workflow.stage_files import stage_files
 
@@ -71,6 +72,7 @@ class Plan:
         self.prefix = prefix
         self.checkpoints = checkpoints
         self.config_files = [path.absolute() if prefix else path for path in config_files]
+        self.plugins = RunPlugins(given, prefix)
         self.config = parse_config(given)
         self.data_dir = data_folder(self.config, prefix)
         self.studies: dict[str, Study] = runnable_studies(self.config, self.data_dir, prefix)
@@ -96,16 +98,15 @@ class Plan:
                 files = stage_files(study, self.data_dir)
                 named = (path for key, path in files if {key, key.partition(".")[0]} & set(keys))
                 settings |= {"data_dir": str(self.data_dir), "files": digests(named)}
-            return json.dumps(settings)
+            return json.dumps(self.plugins.with_records(settings, settings["study"]))
 
         return of_study
 
     def written_settings(self, wildcards: Wildcards) -> str:
         """The seed, the data's folder and the keys that the study writes out, as JSON."""
         study = as_written(self.studies[wildcards.study])
-        return json.dumps(
-            {"seed": self.config.seed, "study": study, "data_dir": str(self.data_dir)}
-        )
+        settings = {"seed": self.config.seed, "study": study, "data_dir": str(self.data_dir)}
+        return json.dumps(self.plugins.with_records(settings, study))
 
     def whole_config(self, wildcards: Wildcards) -> str:
         return self.config.model_dump_json()

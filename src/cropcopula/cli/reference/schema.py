@@ -42,6 +42,9 @@ def config_schema() -> Schema:
         own["properties"]["type"] = {"const": name}
         own["required"] = ["type", *own.get("required", ())]
     choices = [{"$ref": f"#/$defs/{model.__name__}"} for model in contracts.values()]
-    models["ContractTerms"] = {"oneOf": choices}
+    # A plug-in's keys are known only once its code has been run.
+    other_type = {"type": "string", "not": {"enum": [*contracts]}}
+    of_plugin = {"type": "object", "properties": {"type": other_type}, "required": ["type"]}
+    models["ContractTerms"] = {"oneOf": [*choices, of_plugin]}
     top = models.pop("Config")
     return {"$schema": GenerateJsonSchema.schema_dialect, **top, "$defs": models}

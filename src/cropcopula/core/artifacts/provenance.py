@@ -40,3 +40,5 @@ class Provenance:
     simulated: bool
     packages: dict[str, str] = field(default_factory=package_versions)
     format_version: int = FORMAT_VERSION
+    plugins: list[dict[str, Any]] = field(default_factory=list)
+    """The `PluginRecord` of each plug-in that its settings name."""

@@ -96,7 +96,7 @@ def one_of(names: Collection[str]) -> Any:
     return AfterValidator(check)
 
 
-def as_list(given: Any) -> Any:
+def _as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
@@ -108,9 +108,11 @@ def _without_repeats(items: list[Item]) -> list[Item]:
 
 
 Several = Annotated[
-    list[Item], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_without_repeats)
+    list[Item], Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_without_repeats)
 ]
 """A list without repeats. A single value stands for a list of one."""
+
+FileNames = Annotated[list[str], BeforeValidator(_as_list), AfterValidator(_without_repeats)]
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]

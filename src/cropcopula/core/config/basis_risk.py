@@ -78,12 +78,12 @@ class BasisRisk(Settings):
         """Whether there is an index, and a regional series to judge it against."""
         protected = self.protected(contract, study)
         is_other = protected and protected not in contract.within(study).variables
-        return bool(contract.index_terms and is_other)
+        return bool(contract.pays_on_indices and is_other)
 
     def harvest_series(self, contract: ContractTerms, study: StudySeries) -> str:
         """The regional series of what households harvest, whose trend is theirs; "" if none."""
         own = contract.within(study).series_of("yield")
-        is_judged = contract.index_terms and self.judges_regions(contract, study)
+        is_judged = contract.pays_on_indices and self.judges_regions(contract, study)
         if self.is_loss or not (own or is_judged):
             return ""
         return own[0] if own else self.protected(contract, study)
@@ -105,7 +105,7 @@ class BasisRisk(Settings):
         elif has_households:
             for name in dict.fromkeys([self.contract, *self.seasons.values()]):
                 yield from self._household_problems(name, contracts, study)
-        elif not contract.index_terms:
+        elif not contract.pays_on_indices:
             yield (
                 f"{self.contract!r} is a `{contract.type}` contract; name an `index` contract, or "
                 "a `combined` one, or give households' records in `farms.yields`."
@@ -133,7 +133,7 @@ class BasisRisk(Settings):
             yield f"{name!r} has no coverage level {self.coverage:g}. Give one of its own."
         if self.is_loss and contract.insures_farms:
             yield f"{name!r} pays on the farms' yields, so they cannot be losses. Remove `is_loss`."
-        if self.price and not contract.sum_insured and not contract.index_terms:
+        if self.price and not contract.sum_insured and not contract.pays_on_indices:
             yield f"{name!r} values the yield itself. Give it `market_price` in place of `price`."
         elif self.price and not contract.liability_is_money:
             yield f"`price` sets the harvest against money, so give {name!r} its `sum_insured`."

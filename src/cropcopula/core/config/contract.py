@@ -117,6 +117,11 @@ class ContractTerms(Titled):
     a policy is sold on the terms that are listed."""
 
     @property
+    def plugin_name(self) -> str | None:
+        """The plug-in that gives its payout, if one does."""
+        return None
+
+    @property
     def shifts(self) -> Mapping[str | None, float | Failure]:
         """By region, how far `target_rate` has moved the triggers, or why it could not."""
         return self._shifts
@@ -275,6 +280,11 @@ class ContractTerms(Titled):
     def index_terms(self) -> Mapping[str, Any]:
         """The `IndexTerms` of each part whose triggers are set on an index, by the part's name."""
         return {}
+
+    @property
+    def pays_on_indices(self) -> bool:
+        """Whether it pays a sum on indices alone, which can then be judged against a harvest."""
+        return bool(self.index_terms)
 
     @property
     def target(self) -> RateTarget | None:

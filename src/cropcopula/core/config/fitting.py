@@ -1,5 +1,6 @@
 """Settings for choosing among fits and for testing them."""
 
+from collections import ChainMap
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -8,7 +9,7 @@ from cropcopula.core.config.base import Settings, Several, one_of
 from cropcopula.core.limits import MAX_REPLICATES
 from cropcopula.core.registry import COPULAS, ROTATED_COPULAS
 
-CopulaName = Annotated[str, one_of([*COPULAS, *ROTATED_COPULAS])]
+CopulaName = Annotated[str, one_of(ChainMap[str, object](ROTATED_COPULAS, COPULAS))]
 Inference = Literal["ranks", "parametric"]
 PseudoObservations = Literal["rank/(n+1)", "(rank-0.5)/n"]
 Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES)]

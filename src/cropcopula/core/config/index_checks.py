@@ -5,6 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from cropcopula.core.config.series_input import LEAP_YEAR, Dates, Onset, Seasonal, SeriesInput
+from cropcopula.core.plugins.plugin import PLUGINS
 from cropcopula.core.registry import THRESHOLD_INDICES
 
 DAYS_A_YEAR = 365
@@ -66,7 +67,11 @@ def index_problems(series: SeriesInput, monthly: bool) -> Iterator[str]:
 
 def _threshold_problems(series: SeriesInput) -> Iterator[str]:
     given = [key for key in ("below", "above") if getattr(series, key) is not None]
-    if series.aggregate not in THRESHOLD_INDICES:
+    if plugin := PLUGINS.get(series.aggregate):
+        for key in sorted({*given} ^ {*plugin.record.thresholds}):
+            cure = "does not take it; remove it" if key in given else "needs it; add it"
+            yield f".{key}: the index {series.aggregate} {cure}."
+    elif series.aggregate not in THRESHOLD_INDICES:
         for key in given:
             yield f".{key}: this needs an `aggregate` of {', '.join(THRESHOLD_INDICES)}."
     elif not given:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import Field, ValidationError
 
-from cropcopula.core.config.base import Settings, as_list
+from cropcopula.core.config.base import FileNames, Settings
 from cropcopula.core.config.basis_risk import BasisRisk
 from cropcopula.core.config.books import Book
 from cropcopula.core.config.bundle import Bundle
@@ -29,7 +29,7 @@ class Config(Settings):
     """Where relative file names start. `--config data_dir=...` overrides it."""
     offline: bool = False
     """Forbids every download. A study whose downloads are absent is skipped with a notice."""
-    plugins: Annotated[list[str], BeforeValidator(as_list)] = []
+    plugins: FileNames = []
     """Python files with your own margins, copulas, indices or contracts, named from the folder of
     the run. They are code, and only `check` and `run` load them."""
     studies: dict[str, Study] = Field(min_length=1)

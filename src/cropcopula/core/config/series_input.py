@@ -12,6 +12,7 @@ from cropcopula.core.registry import INDICES
 
 LEAP_YEAR = 2000
 EVERY_GAUGE = "*"
+_OR_A_PLUGIN = WithJsonSchema({"anyOf": [{"enum": [*INDICES]}, {"type": "string"}]})
 
 
 def _day_of_year(given: str) -> str:
@@ -137,9 +138,9 @@ class SeriesInput(Seasonal):
     """Lets each region take another's series: a county that of its climate division or gauge."""
     onset: Onset | None = None
     """Counts the season from the onset of each year's rains, in place of `months` or `dates`."""
-    aggregate: Annotated[str, one_of(INDICES), WithJsonSchema({"enum": [*INDICES]})] = "mean"
+    aggregate: Annotated[str, one_of(INDICES), _OR_A_PLUGIN] = "mean"
     """How days or months become one value: `mean`, `sum`, `max` or `min`; or, with `below` or
-    `above`, the `count` of such days, their `longest_run`, or `degree_days`."""
+    `above`, the `count` of such days, their `longest_run`, or `degree_days`; or a plug-in."""
     below: float | None = None
     """Days strictly below this count. For `degree_days`, the shortfalls from it are added."""
     above: float | None = None

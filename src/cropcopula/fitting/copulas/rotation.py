@@ -7,7 +7,7 @@ import numpy as np
 
 from cropcopula.core.arrays import Floats
 from cropcopula.core.errors import InputError, suggestion
-from cropcopula.core.registry import COPULAS, ROTATED_COPULAS, load
+from cropcopula.core.registry import COPULAS, ROTATED_COPULAS, by_family_name, load
 from cropcopula.fitting.copulas.families.base import Family, Values
 
 EDGE = 1e-12
@@ -31,6 +31,7 @@ class Rotation:
         return inside(flip(u, self.flips_u)), inside(flip(v, self.flips_v))
 
 
+@by_family_name
 @cache
 def rotation_of(name: str) -> Rotation:
     base, degrees = ROTATED_COPULAS.get(name, (name, 0))

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from cropcopula.core.arrays import Floats, Integers
+from cropcopula.core.registry import by_family_name
 from cropcopula.fitting.copulas.copula import Copula
 from cropcopula.fitting.copulas.df_profile import NODE_DFS, df_weights
 from cropcopula.fitting.copulas.fit import parameter_count
@@ -48,7 +49,7 @@ class ParameterGrid:
         return np.abs(np.interp(parameter, self.parameters, self.taus))
 
 
-grid_for = cache(ParameterGrid)
+grid_for = by_family_name(cache(ParameterGrid))
 
 
 class Tabulated:

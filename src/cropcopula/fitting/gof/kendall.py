@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from cropcopula.core.arrays import Floats, Integers
+from cropcopula.core.registry import by_family_name
 from cropcopula.fitting.copulas.copula import Copula, map_parameters
 from cropcopula.fitting.gof.grid import ParameterGrid, Tabulated, stencil
 from cropcopula.fitting.gof.surface import TabulatedOnPlane
@@ -62,12 +63,14 @@ def _level_curve(copula: Copula, u: Floats, t: Floats) -> Floats:
     return v
 
 
+@by_family_name
 @lru_cache(maxsize=32)
 def _table(family: str, t_df: float | None) -> Tabulated:
     grid, levels = ParameterGrid(family, t_df), expit(_LOGITS)
     return Tabulated(grid, len(levels), lambda copula: kendall_distribution(copula, levels))
 
 
+@by_family_name
 @lru_cache(maxsize=8)
 def _table_on_plane(family: str) -> TabulatedOnPlane:
     levels = expit(_LOGITS)

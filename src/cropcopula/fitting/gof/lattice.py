@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from cropcopula.core.arrays import Floats, Integers
 from cropcopula.core.config.fitting import PseudoObservations
-from cropcopula.core.registry import COPULAS, ROTATED_COPULAS
+from cropcopula.core.registry import COPULAS, ROTATED_COPULAS, by_family_name
 from cropcopula.fitting.copulas.atoms import spans_of
 from cropcopula.fitting.copulas.censored import span_log_densities
 from cropcopula.fitting.copulas.copula import Copula
@@ -97,7 +97,7 @@ class Lattice:
         return np.reshape(tables, (len(tables), -1))
 
 
-lattice_for = lru_cache(maxsize=len(COPULAS) + len(ROTATED_COPULAS))(Lattice)
+lattice_for = by_family_name(lru_cache(maxsize=len(COPULAS) + len(ROTATED_COPULAS))(Lattice))
 """Work that is sorted by n fills each table once, and holds few at a time."""
 
 

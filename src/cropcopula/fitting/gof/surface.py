@@ -14,6 +14,7 @@ from scipy.special import ndtr, ndtri
 
 from cropcopula.core.arrays import Floats, Integers
 from cropcopula.core.config.fitting import PseudoObservations
+from cropcopula.core.registry import by_family_name
 from cropcopula.fitting.copulas.copula import Copula
 from cropcopula.fitting.copulas.fit import refit
 from cropcopula.fitting.copulas.ranks import scale_ranks
@@ -115,7 +116,7 @@ class Surface:
         return sums.reshape(-1, NODES, NODES)
 
 
-_surface = lru_cache(maxsize=4)(Surface)
+_surface = by_family_name(lru_cache(maxsize=4)(Surface))
 
 
 class TabulatedOnPlane:

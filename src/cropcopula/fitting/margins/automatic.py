@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cropcopula.core.arrays import Floats
 from cropcopula.core.words import spoken
+from cropcopula.fitting.margins.family import margin_family
 from cropcopula.fitting.margins.fit import fit_margins, select_margin
 from cropcopula.fitting.margins.margin import Margin
 
@@ -38,7 +39,7 @@ def select_automatic(
 
 
 def automatic_reason(selected: Margin, criterion: str) -> str:
-    if selected.family == "empirical":
+    if not margin_family(selected.family).has_density:
         return "no family both suits the series and passes the Anderson-Darling test at 1%"
     mass = "; its zeros are a point mass" if selected.zero_share else ""
     return f"the lowest {spoken(criterion)} of the families that suit the series and fit it{mass}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from cropcopula.core.arrays import Floats, Integers
 from cropcopula.core.errors import InputError, suggestion
-from cropcopula.core.registry import MARGINS, SCIPY_PREFIX, load, scipy_distribution
+from cropcopula.core.registry import MARGINS, SCIPY_PREFIX, by_family_name, load, scipy_distribution
 
 LARGEST_SHAPE = 1e9
 """Past this gamma or beta shape, rounding error shows in the log-likelihood."""
@@ -95,6 +95,7 @@ def log_of_positive(x: Floats) -> Floats:
         return np.log(np.maximum(x, 0.0))
 
 
+@by_family_name
 @cache
 def margin_family(name: str) -> MarginFamily:
     if name.startswith(SCIPY_PREFIX):

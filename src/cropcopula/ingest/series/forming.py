@@ -8,6 +8,7 @@ import pandas as pd
 
 from cropcopula.core.config.series_input import SeriesInput
 from cropcopula.core.errors import InputError
+from cropcopula.core.plugins.plugin import PLUGINS
 from cropcopula.core.registry import THRESHOLD_INDICES
 from cropcopula.ingest.formats.reading import WHEN, Reading, days_in
 from cropcopula.ingest.formats.time_steps import quarters_as_months
@@ -34,7 +35,7 @@ from cropcopula.ingest.series.seasons import (
 )
 from cropcopula.ingest.series.series_files import SeriesFiles
 
-NEED_EACH_DAY = ("below", "above", "daily_cap", "rolling_days", "onset")
+NEED_EACH_DAY = ("below", "above", "daily_cap", "rolling_days", "onset", "aggregate")
 NEED_DAYS = (*NEED_EACH_DAY, "max_missing")
 NEED_HOURS = ("each_day", "day_starts")
 
@@ -74,13 +75,16 @@ def form_seasons(files: SeriesFiles, series: SeriesInput, season: Season, key: s
 
 
 def _given(series: SeriesInput, keys: tuple[str, ...]) -> list[str]:
-    return [key for key in keys if getattr(series, key) != SeriesInput.model_fields[key].default]
+    """Those of `keys` that the series sets. Only a plug-in counts as setting `aggregate`."""
+    given = [key for key in keys if getattr(series, key) != SeriesInput.model_fields[key].default]
+    return [key for key in given if key != "aggregate" or series.aggregate in PLUGINS]
 
 
 def _unit_of_rows(reading: Reading, series: SeriesInput) -> str | None:
     """The unit that the rows are converted to; None to keep the file's."""
     unit = series.unit
-    if series.aggregate in THRESHOLD_INDICES and re.search(r"(^|[ -])days?$", unit or ""):
+    may_count_days = series.aggregate in (*THRESHOLD_INDICES, *PLUGINS)
+    if may_count_days and re.search(r"(^|[ -])days?$", unit or ""):
         unit = unit if is_daily_rate(unit) else None
     stated = next(iter(reading.rows["unit"]), "")
     has_days = reading.resolution not in ("annual", "monthly")

@@ -8,6 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cropcopula.core.arrays import Floats
+from cropcopula.core.errors import InputError
+from cropcopula.core.plugins.plugin import Plugin
 
 # Converted and added values are rounded, so that 86 °F is not above 30 °C, and ties stay ties.
 DECIMALS = 9
@@ -53,6 +55,19 @@ def degree_days(days: Floats, threshold: Threshold) -> Floats:
     base = threshold.below if threshold.above is None else threshold.above
     assert base is not None
     return np.sum(np.abs(days - base), axis=1, where=threshold.met(days))
+
+
+def index_of_plugin(plugin: Plugin) -> Index:
+    """A researcher's own index, which takes one season at a time, and only its days."""
+
+    def of(days: Floats, threshold: Threshold) -> Floats:
+        keys = {key: getattr(threshold, key) for key in plugin.record.thresholds}
+        found = [plugin.call("value", season[~np.isnan(season)], **keys) for season in days]
+        if any(value.size != 1 or np.isinf(value).any() for value in found):
+            raise InputError(f"`value` of {plugin.record.title} must give one finite number.")
+        return np.array([value.item() for value in found])
+
+    return Index(of, plugin.model.unit)
 
 
 MEAN = Index(lambda days, _: np.nanmean(days, axis=1))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cropcopula.core.arrays import Floats
+from cropcopula.fitting.margins.family import margin_family
 from cropcopula.fitting.margins.margin import Margin
 
 # A history stays where it is unless the forecast passes both: a share of its mean, and a share of
@@ -42,7 +43,10 @@ class ScaledMargin(Margin):
 
 def scaled(margin: Margin, factor: float) -> Margin:
     """The margin of `factor` times the series."""
-    if margin.family == "empirical":
-        return Margin("empirical", factor * margin.values, factor * margin.estimates, margin.status)
+    # Without a density, a margin's estimates are the values themselves.
+    if not margin_family(margin.family).has_density:
+        return Margin(
+            margin.family, factor * margin.values, factor * margin.estimates, margin.status
+        )
     given = {field.name: getattr(margin, field.name) for field in fields(Margin)}
     return ScaledMargin(**given, factor=factor)

@@ -10,6 +10,7 @@ from cropcopula.core.arrays import Floats
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.status import BOUNDARY, FITTED, OK, Failure
 from cropcopula.fitting.copulas.copula import Copula
+from cropcopula.fitting.margins.family import margin_family
 from cropcopula.fitting.margins.margin import Margin
 from cropcopula.pricing.contracts.description import describe
 from cropcopula.pricing.contracts.schedule import UnpriceableError
@@ -54,7 +55,7 @@ def fitted_candidates(model: RegionModel) -> list[Candidate]:
     return [
         Candidate(
             margin.family,
-            "ranks" if margin.family == "empirical" else "parametric",
+            "parametric" if margin_family(margin.family).has_density else "ranks",
             [margin],
             selected=margin is series.selected,
             status=margin.status,

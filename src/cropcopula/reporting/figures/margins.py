@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from cropcopula.core.arrays import Floats
 from cropcopula.core.status import BOUNDARY, FITTED
 from cropcopula.core.words import spoken
+from cropcopula.fitting.margins.family import margin_family
 from cropcopula.fitting.margins.margin import Margin
 from cropcopula.reporting.figures.drawing import Drawing, Material
 from cropcopula.reporting.figures.style import (
@@ -34,7 +35,8 @@ POOLED_QUANTILES = 199
 
 def margins_of_regions(material: Material) -> Iterator[Drawing]:
     for series, region in material.own_series:
-        fits = [m for m in material.margins.all(series, region) if m.family != "empirical"]
+        usable = material.margins.all(series, region)
+        fits = [fit for fit in usable if margin_family(fit.family).has_density]
         if not fits:
             continue
         values = np.sort(material.restated[series, region].values)

@@ -5,20 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from cropcopula.core.arrays import Floats, Integers
-from cropcopula.fitting.margins.family import MarginFamily, columns
+from cropcopula.core.arrays import Floats
+from cropcopula.fitting.margins.family import columns
+from cropcopula.fitting.margins.foreign import (
+    AT_THE_RECORD,
+    TELLING_LEVELS,
+    ForeignFamily,
+    heavy_tail,
+)
 
-AT_THE_RECORD = 1e-3
-"""An end of the distribution within so many standard deviations of a value is taken to be on it."""
-FAR_TAIL = 1e-7
-MOST_IN_FAR_TAIL = 1e-3
-"""What the tails beyond `FAR_TAIL` may add to the mean, in interquartile ranges. Pricing stops near
-there. Student's t passes from about 1.6 degrees of freedom."""
 
-
-class FromScipy(MarginFamily):
-    """A row is the shapes, `loc` and `scale`, and then 1 or 0 for whether the distribution starts
-    at the lowest value, and for whether it stops at the highest.
+class FromScipy(ForeignFamily):
+    """A row is the shapes, `loc` and `scale`, and then the flags of its two ends.
 
     A distribution of positive values starts at zero, as our own do, and has no `loc`: the
     likelihood of a free start often grows without bound as it nears the lowest value.
@@ -49,27 +47,16 @@ class FromScipy(MarginFamily):
     def ppf(self, parameters: Floats, u: Floats) -> Floats:
         return self._call("ppf", parameters, u)
 
-    def ends_at_record(self, parameters: Floats) -> Integers:
-        starts, stops = parameters[..., -2], parameters[..., -1]
-        return np.where(starts * stops > 0, 2, stops - starts).astype(int)
-
-    def limit(self, parameters: Floats) -> str | None:
-        sides = ("below the lowest", "above the highest")
-        ended = [side for side, flag in zip(sides, parameters[-2:], strict=True) if flag]
-        if not ended:
-            return None
-        return f"The distribution ends at the record: it allows no value {' or '.join(ended)} seen."
-
     def objection(self, parameters: Floats) -> str | None:
         try:
-            quantiles = self.ppf(parameters, np.array([FAR_TAIL, 0.25, 0.75, 1 - FAR_TAIL]))
+            quantiles = self.ppf(parameters, TELLING_LEVELS)
         except (ValueError, RuntimeError, ArithmeticError):
             quantiles = np.full(4, np.nan)
-        lowest, lower, upper, highest = quantiles
+        lowest, *_, highest = quantiles
         if np.isnan(quantiles).any():
             return "SciPy cannot compute the quantiles of this fit"
-        if not FAR_TAIL * (highest - lowest) < MOST_IN_FAR_TAIL * (upper - lower):
-            return "the fitted tail is so heavy that the mean is infinite, or nearly so"
+        if heavy := heavy_tail(quantiles):
+            return heavy
         if self.cdf(parameters, np.array([2 * highest - lowest]))[0] > 1.001:
             return "this is a distribution of angles, which repeats along the line"
         return None

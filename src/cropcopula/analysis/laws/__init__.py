@@ -1,0 +1,1 @@
+"""The laws that a researcher's own model must obey before it is given a rate to make."""
