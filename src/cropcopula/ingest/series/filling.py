@@ -111,7 +111,8 @@ def _in_equal_months(year: Integers, month: Integers, day: Integers) -> Integers
 
 def filled_days(stations: Stations, days: SeasonDays, used: NDArray[np.bool_]) -> pd.DataFrame:
     """A row for each day that was filled in the seasons that are `used`."""
-    at = used[:, None] & days.windows.inside & (days.own < 0)
+    # Under `min_days`, a day without a value stays without one.
+    at = used[:, None] & days.windows.inside & (days.own < 0) & ~np.isnan(days.values)
     is_backup = days.backup[at] >= 0
 
     def of_lenders(column: str) -> np.ndarray:
