@@ -22,12 +22,14 @@ studies:
     contracts:
       yield: &yield_cover {type: yield, coverage: [0.7, 0.9]}
       revenue: {type: revenue, coverage: [0.7, 0.9]}
+    uncertainty: {selected: false}
     backtest: {first_year: 2005}
   gujarat_groundnut:
     title: Gujarat groundnut
     series:
       yield: {file: gujarat/groundnut_yield.csv, unit: kg/ha, trend: linear, scaling: additive, margins: [normal, gamma, weibull]}
     contracts: {yield: *yield_cover}
+    uncertainty: {selected: false}
     backtest: {first_year: 1990}
   indiana_corn: &corn
     regions: "18*"
@@ -39,6 +41,7 @@ studies:
       yield: {file: us/corn_yield.csv, missing: ["0.0"], unit: bu/acre, trend: linear, scaling: auto, margins: *margins}
     neighbours: us/neighbours.csv
     contracts: {yield: *yield_cover}
+    uncertainty: {selected: false}
     backtest: {first_year: 1990}
   minnesota_corn: {<<: *corn, regions: "27*"}
   missouri_corn: {<<: *corn, regions: "29*"}

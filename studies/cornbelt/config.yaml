@@ -14,6 +14,7 @@ studies:
         max_missing: 0.1
         margins: [gamma, weibull]
       heat:
+        title: summer heat
         file: cornbelt/tmax_daily.csv.gz
         unit: °C
         dates: ["06-01", "08-31"]
@@ -26,13 +27,17 @@ studies:
     copulas: [gaussian, frank]
     contracts:
       # Each pays in the worst quarter of a county's years, and in full in the worst 2%.
-      rain: {type: index, series: summer_rain, quantiles: true, trigger: 0.25, exit: 0.02}
+      rain: {type: index, title: Drought cover, series: summer_rain, quantiles: true, trigger: 0.25, exit: 0.02}
       rain_and_heat:
         type: combined
+        title: Drought and heat cover
         sum_insured: 300
+        currency: $
+        area_unit: acre
         parts:
           drought: {series: summer_rain, quantiles: true, trigger: 0.25, exit: 0.02, limit: 150}
           heat: {series: heat, peril: excess, quantiles: true, trigger: 0.75, exit: 0.98, limit: 150}
+    uncertainty: {selected: false}
     basis_risk: {contract: rain_and_heat, protects: yield}
     design: &design
       protects: yield

@@ -14,5 +14,14 @@ studies:
         margins: [normal, gamma, weibull]
     contracts:
       # Each regency gets the trigger that makes its premium 5%.
-      late_rains: {type: index, series: planting_rain, exit: 150, target_rate: 0.05, sum_insured: 6000000}
+      late_rains:
+        type: index
+        title: Late rains cover
+        series: planting_rain
+        exit: 150
+        target_rate: 0.05
+        sum_insured: 6000000
+        currency: Rp
+        area_unit: ha
+    uncertainty: {selected: false}
     portfolio: {contract: late_rains, simulations: 20000}

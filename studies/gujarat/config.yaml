@@ -6,12 +6,14 @@ studies:
     title: Gujarat groundnut against monsoon rain
     series:
       rain:
+        title: monsoon rain
         file: gujarat/rain.csv
         unit: mm
         months: [6, 7, 8, 9]
         aggregate: sum
         margins: [gamma, lognormal, weibull]
       yield:
+        title: groundnut yield
         file: gujarat/groundnut_yield.csv
         unit: kg/ha
         trend: linear
@@ -21,5 +23,6 @@ studies:
     inference: [ranks, parametric]
     contracts:
       # Pays in the driest 3 seasons of 10, and in full in the driest 1 of 20.
-      monsoon: {type: index, series: rain, quantiles: true, trigger: 0.3, exit: 0.05}
+      monsoon: {type: index, title: Monsoon cover, series: rain, quantiles: true, trigger: 0.3, exit: 0.05}
+    uncertainty: {selected: false}
     basis_risk: {contract: monsoon}

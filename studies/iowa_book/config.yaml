@@ -14,18 +14,20 @@ studies:
     pairs: {x: yield, y: price}
     copulas: [gaussian, frank]
     gof: null
+    uncertainty: {selected: false}
     backtest: {first_year: 2005}
     contracts:
       yp: &corn_yp
         type: yield
+        title: Yield protection
         insures: farm
         coverage: [0.8]
         expected: approved
         currency: $
         # A loss ratio of 0.88, as USDA aims for. Its premiums carry no expenses.
         loads: {safety: 0.136, administration: 0, commission: 0, profit: 0}
-      rp: {<<: *corn_yp, type: revenue, volatility: us/corn_volatility.csv, harvest_price: true}
-      hpe: {<<: *corn_yp, type: revenue, volatility: us/corn_volatility.csv, price_cap: 2}
+      rp: {<<: *corn_yp, type: revenue, title: Revenue protection, volatility: us/corn_volatility.csv, harvest_price: true}
+      hpe: {<<: *corn_yp, type: revenue, title: Harvest price excluded, volatility: us/corn_volatility.csv, price_cap: 2}
     # A row is a county's policies of one plan and coverage level. Each counts as a farm.
     policies: &corn_policies
       file: claims/iowa_corn_claims.csv.gz
@@ -41,8 +43,8 @@ studies:
     farms: {claims: claims/iowa_soy_claims.csv.gz, target_loss_ratio: 0.88}
     contracts:
       yp: *corn_yp
-      rp: {<<: *corn_yp, type: revenue, volatility: us/soy_volatility.csv, harvest_price: true}
-      hpe: {<<: *corn_yp, type: revenue, volatility: us/soy_volatility.csv, price_cap: 2}
+      rp: {<<: *corn_yp, type: revenue, title: Revenue protection, volatility: us/soy_volatility.csv, harvest_price: true}
+      hpe: {<<: *corn_yp, type: revenue, title: Harvest price excluded, volatility: us/soy_volatility.csv, price_cap: 2}
     policies: {<<: *corn_policies, file: claims/iowa_soy_claims.csv.gz}
 books:
   iowa:

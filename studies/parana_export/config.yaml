@@ -29,5 +29,6 @@ studies:
     # The world price and the exchange rate wander. This study compares models of the whole record;
     # to quote a rate for next season, give `export` the key `expected: forecast`.
     contracts:
-      local: {type: revenue, coverage: &coverage [0.6, 0.7, 0.8], projected_price: 0.016666667}   # bags in a kg
-      export: {type: revenue, price: [world_price, exchange_rate], coverage: *coverage, projected_price: 0.001}
+      local: {type: revenue, title: At the producer price, coverage: &coverage [0.6, 0.7, 0.8], projected_price: 0.016666667}   # bags in a kg
+      export: {type: revenue, title: At the world price, price: [world_price, exchange_rate], coverage: *coverage, projected_price: 0.001}
+    uncertainty: {selected: false}

@@ -19,6 +19,7 @@ studies:
         currency: R$
         subsidy: 0.4
         loads: {safety: 0.2, administration: 0.2, commission: 0.1, profit: 0.1}
+    uncertainty: {selected: false}
     policies:
       file: parana/policies_2024.csv.gz
       where: {crop: Milho 2ª safra}

@@ -33,4 +33,5 @@ studies:
     boundaries: wisconsin/boundaries.geojson
     contracts:
       drought: {type: index, series: rain, trigger: 2.5, exit: 1.0}
+    uncertainty: {selected: false}
     replicates_paper: {paper: iowa_tails}

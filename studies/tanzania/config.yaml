@@ -16,6 +16,7 @@ studies:
         expected_yield: {file: tanzania/farm_yield.csv, aggregate: median}
         market_price: 0.23
         price_unit: $/kg
+    uncertainty: {selected: false}
     basis_risk:
       contract: zone_cover
       premium: 10.92

@@ -13,11 +13,12 @@ studies:
     pairs: {x: yield, y: price}
     copulas: [gaussian, frank]
     gof: null
+    uncertainty: {selected: false}
     backtest: {first_year: 2005}
     contracts:
-      yp: &corn_yp {type: yield, insures: farm, coverage: [0.75, 0.85], expected: approved}
-      rp: {<<: *corn_yp, type: revenue, volatility: us/corn_volatility.csv, harvest_price: true}
-      hpe: {<<: *corn_yp, type: revenue, volatility: us/corn_volatility.csv, price_cap: 2}
+      yp: &corn_yp {type: yield, title: Yield protection, insures: farm, coverage: [0.75, 0.85], expected: approved}
+      rp: {<<: *corn_yp, type: revenue, title: Revenue protection, volatility: us/corn_volatility.csv, harvest_price: true}
+      hpe: {<<: *corn_yp, type: revenue, title: Harvest price excluded, volatility: us/corn_volatility.csv, price_cap: 2}
   iowa_soy: &soy
     <<: *corn
     title: Iowa soybeans
@@ -26,9 +27,9 @@ studies:
       price: &soy_price {file: us/soy_price_harvest.csv, relative_to: us/soy_price_projected.csv, margins: [lognormal]}
     farms: {claims: claims/iowa_soy_claims.csv.gz, target_loss_ratio: 0.88}
     contracts:
-      yp: &soy_yp {type: yield, insures: farm, coverage: [0.75, 0.85], expected: approved}
-      rp: {<<: *soy_yp, type: revenue, volatility: us/soy_volatility.csv, harvest_price: true}
-      hpe: {<<: *soy_yp, type: revenue, volatility: us/soy_volatility.csv, price_cap: 2}
+      yp: &soy_yp {type: yield, title: Yield protection, insures: farm, coverage: [0.75, 0.85], expected: approved}
+      rp: {<<: *soy_yp, type: revenue, title: Revenue protection, volatility: us/soy_volatility.csv, harvest_price: true}
+      hpe: {<<: *soy_yp, type: revenue, title: Harvest price excluded, volatility: us/soy_volatility.csv, price_cap: 2}
   illinois_corn:
     <<: *corn
     title: Illinois corn

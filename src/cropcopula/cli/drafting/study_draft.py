@@ -133,6 +133,7 @@ def _series_lines(found: FoundSeries, among_regions: bool) -> Iterator[str]:
         yield f"# aggregate: {'sum' if found.measure == 'rain' else 'mean'}"
     elif found.reading.resolution != "annual":
         yield from _season_lines(found)
+    yield "# title: ...  # what the term sheet calls it"
     yield "trend: auto  # these three are chosen from the data, and the report says why"
     yield "scaling: auto"
     yield "margins: auto"
@@ -192,6 +193,7 @@ def _contract_lines(draft: Draft) -> Iterator[str]:
         )
         yield "  # Pays in each region's worst quarter of seasons, and in full in its worst 2%."
         yield f"  {name}: {{type: index, series: {name}, quantiles: true, {terms}}}"
+        yield "  # For money on its term sheet, add `sum_insured`, `currency` and `area_unit`."
     yield from _revenue_lines(draft)
     yield from _design_lines(draft)
     off = "# " * (len(draft.regions) > MOST_REGIONS_WITH_INTERVALS)
