@@ -11,14 +11,18 @@ from cropcopula.workflow.job_paths import STATE
 
 REPLACED = STATE / "replaced"
 RESULTS = Path("results")
-KEPT = ("*/observations.parquet", "*/premiums.parquet")
+KEPT = (
+    *("observations", "inventory", "neighbours", "trends", "farm_risk", "stated_terms"),
+    *("premiums", "terms", "quotes", "settlement", "policy_settlement", "book_measures"),
+)
+"""The tables that `reporting.changes` compares."""
 
 
 def keep_replaced_run() -> None:
     """Call it before any job starts. After a run that failed midway, the earlier copy stays."""
     with suppress(InputError, OSError):
         outputs = read_manifest(RESULTS / NAME).outputs
-        tables = [name for name in outputs if any(map(Path(name).match, KEPT))]
+        tables = [name for name in outputs if Path(name).name.removesuffix(".parquet") in KEPT]
         if all(sha256(RESULTS / name) == outputs[name] for name in tables):
             forget_replaced_run()
             # The manifest is last, so a copy that has one is whole.

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cropcopula.core.artifacts.parquet import read_provenance, read_table
+from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.run import Config, parse_config
 from cropcopula.core.errors import InputError
 from cropcopula.reporting.changes.first_release import drop_idle_price_caps
@@ -29,7 +30,7 @@ class FinishedRun:
         except InputError:
             return None
         for name, study in config.studies.items():
-            if not self._path(name, "terms"):
+            if not self._made(name, "terms"):
                 drop_idle_price_caps(study)
         return config
 
@@ -38,27 +39,39 @@ class FinishedRun:
         """With today's defaults, so that a key that a later release added is no change."""
         return self.config.model_dump(mode="json") if self.config else self.manifest.config
 
+    @cached_property
+    def tables(self) -> dict[str, Path]:
+        """The whole tables that are still in the folder, by `STUDY/NAME`."""
+        names = (Path(name) for name in self.manifest.outputs if name.endswith(".parquet"))
+        whole = (name for name in names if len(name.parts) == 2 and (self.folder / name).is_file())
+        return {name.with_suffix("").as_posix(): self.folder / name for name in whole}
+
     @property
     def studies(self) -> list[str]:
         """Those that have results: a study may have been skipped."""
-        return [name for name in self.settings["studies"] if self._path(name, "observations")]
+        return [name for name in self.settings["studies"] if self._made(name, "observations")]
+
+    @property
+    def books(self) -> list[str]:
+        return [n for n in self.settings.get("books", ()) if self._made(n, "book_measures")]
 
     def rows(self, study: str, table: str) -> pd.DataFrame | None:
-        path = self._path(study, table)
+        path = self.tables.get(f"{study}/{table}")
         return read_table(path).fillna({"region": NO_REGION}) if path else None
 
-    def code(self, study: str) -> dict[str, str]:
-        """The digest of the code behind each rule that wrote one of the study's tables."""
-        paths = (self.folder / name for name in self.manifest.outputs if name.endswith(".parquet"))
-        present = (path for path in paths if path.parent.name == study and path.is_file())
-        return {made.rule: made.code for made in map(read_provenance, present)}
+    def code(self, study: str, behind: str = "") -> dict[str, str]:
+        """The digest of the code of each rule that wrote a table of the study.
 
-    def series_of(self, study: str, contract: str) -> tuple[str, ...]:
-        if self.config is None:
-            return tuple(self.settings["studies"][study]["series"])
-        settings = self.config.studies[study]
-        return settings.contracts[contract].within(settings).variables
+        With `behind`, only of that table and of those that it was made from.
+        """
+        paths = {path.name: path for path in self.tables.values() if path.parent.name == study}
+        found: dict[str, Provenance] = {}
+        waiting = [f"{behind}.parquet"] if behind else list(paths)[::-1]
+        while waiting:
+            if (name := waiting.pop()) in paths and name not in found:
+                found[name] = read_provenance(paths[name])
+                waiting += [Path(file).name for file in found[name].inputs] if behind else []
+        return {made.rule: made.code for made in found.values()}
 
-    def _path(self, study: str, table: str) -> Path | None:
-        name = f"{study}/{table}.parquet"
-        return self.folder / name if name in self.manifest.outputs else None
+    def _made(self, study: str, table: str) -> bool:
+        return f"{study}/{table}.parquet" in self.manifest.outputs

@@ -2,33 +2,48 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from cropcopula.core.status import OK
 from cropcopula.core.words import counted, level, listing, percent
+from cropcopula.reporting.changes.amounts import OF_A_BOOK, OF_A_STUDY, SUMS, Amounts, moved_sums
+from cropcopula.reporting.changes.causes import BORROWS, Causes
 from cropcopula.reporting.changes.finished_run import NO_REGION, FinishedRun
-from cropcopula.reporting.changes.inputs import ChangedSetting, changed_settings, changed_values
-from cropcopula.reporting.changes.rates import BORROWS, Causes, moved_rates
+from cropcopula.reporting.changes.inputs import (
+    ABSENT,
+    ChangedSetting,
+    changed_settings,
+    changed_values,
+    told_apart,
+)
+from cropcopula.reporting.changes.rates import moved_rates
 from cropcopula.reporting.columns import aligned
 from cropcopula.reporting.escaping import one_line
 
 ROWS_AFTER_A_RUN = 5
-ABSENT = "none"
+
+Runs = tuple[FinishedRun, FinishedRun]
 
 
 def summary_lines(old_results: Path, new_results: Path, most: int = ROWS_AFTER_A_RUN) -> list[str]:
     """Empty where nothing differs. Each list has `most` rows at most; 0 means all."""
     old, new = FinishedRun(old_results), FinishedRun(new_results)
     lines = list(_run_lines(old, new, most))
-    for study in dict.fromkeys([*new.studies, *old.studies]):
-        if study not in old.studies or study not in new.studies:
-            lines.append(f"{study}: only in the {'old' if study in old.studies else 'new'} run")
-        elif body := list(_study_lines(study, old, new, most)):
-            simulated = study in (*old.manifest.simulated, *new.manifest.simulated)
-            lines += [f"{study}{' (simulated data)' * simulated}", *_indented(body)]
+    for name in dict.fromkeys([*new.studies, *old.studies, *new.books, *old.books]):
+        if name in old.studies and name in new.studies:
+            body = list(_study_lines(name, old, new, most))
+        elif name in old.books and name in new.books:
+            body = _amounts_lines(OF_A_BOOK, name, (old, new), {}, most)
+        else:
+            is_new = name in (*new.studies, *new.books)
+            lines.append(f"{name}: only in the {'new' if is_new else 'old'} run")
+            continue
+        if body:
+            simulated = name in (*old.manifest.simulated, *new.manifest.simulated)
+            lines += [f"{name} (simulated data)" if simulated else name, *_indented(body)]
     return lines
 
 
@@ -46,34 +61,35 @@ def _run_lines(old: FinishedRun, new: FinishedRun, most: int) -> Iterator[str]:
 def _study_lines(study: str, old: FinishedRun, new: FinishedRun, most: int) -> Iterator[str]:
     settings = list(changed_settings(*(run.settings["studies"][study] for run in (old, new))))
     yield from _settings_lines(settings, most)
-    before, after = (run.rows(study, "observations") for run in (old, new))
-    assert before is not None and after is not None
-    values, names = changed_values(before, after), _names(pd.concat([before, after]))
-    yield from _values_lines(values, names, most)
+    runs, values, names = (old, new), None, {NO_REGION: "all regions"}
+    before, after = (run.rows(study, "observations") for run in runs)
+    if before is not None and after is not None:
+        values = changed_values(before, after)
+        names = _names(pd.concat([before, after])) | names
+        yield from _values_lines(values, names, most)
     was, now = old.code(study), new.code(study)
     if rules := [rule for rule in now if was.get(rule, now[rule]) != now[rule]]:
         yield f"Code changed: {listing(rules, most or len(rules))}"
-    before, after = (run.rows(study, "premiums") for run in (old, new))
+    before, after = (run.rows(study, "premiums") for run in runs)
     if before is None or after is None:
         return
     moved = moved_rates(before, after)
-    if moved.empty and (settings or rules or len(values)):
+    if moved.empty and (settings or rules or (values is not None and len(values))):
         yield "No rate moved."
-    reseeded = changed_settings(old.settings["seed"], new.settings["seed"], ("seed",))
-    causes = Causes(
-        [*settings, *reseeded],
-        set(zip(values["series"], values["region"], strict=True)),
-        bool(rules) or old.manifest.packages != new.manifest.packages,
-        cache(partial(new.series_of, study)),
-    )
-    yield from _rates_lines(moved, causes, names, most)
+    yield from _rates_lines(moved, Causes(study, runs, settings, values), names, most)
+    for amounts in OF_A_STUDY:
+        yield from _amounts_lines(amounts, study, runs, names, most)
+    for table, column, name in SUMS:
+        before, after = (run.rows(study, table) for run in runs)
+        if before is not None and after is not None:
+            yield from (f"{name}: {move}" for move in moved_sums(before, after, column))
 
 
 def _names(observations: pd.DataFrame) -> dict[str, str]:
     rows = observations.drop_duplicates("region", keep="last")
     names = rows["name"].fillna(rows["region"])
     names = names.mask(names.duplicated(keep=False), names + " (" + rows["region"] + ")")
-    return dict(zip(rows["region"], names, strict=True)) | {NO_REGION: "all regions"}
+    return dict(zip(rows["region"], names, strict=True))
 
 
 def _settings_lines(settings: Sequence[ChangedSetting], most: int) -> list[str]:
@@ -110,13 +126,14 @@ def _rates_lines(
     for rate in moved.itertuples():
         if pd.isna(rate.old) or pd.isna(rate.new):
             why = "new" if pd.isna(rate.old) else "no longer rated"
+            why += f": {rate.status}" if isinstance(rate.status, str) and rate.status != OK else ""
         else:
-            why = causes.of(rate.contract, rate.region, rate.measure, rate.basis)
+            why = causes.of(rate)
         if why == BORROWS:
             borrowers.add(rate.region)
         coverage = "" if pd.isna(rate.coverage) else f" at {level(rate.coverage)}"
         cover = f"{rate.contract}{coverage}{', commercial' * (rate.measure == 'commercial')}"
-        old, new = _told_apart(rate.old, rate.new)
+        old, new = told_apart(rate.old, rate.new, percent)
         rows.append([names.get(rate.region, rate.region), cover, old, "→", new, why])
     regions = counted(moved["region"].nunique(), "region")
     heading = f"{counted(len(rows), 'rate')} moved in {regions}, the largest first:"
@@ -126,13 +143,29 @@ def _rates_lines(
         yield f"{counted(len(borrowers), 'region')} moved only because {they} from others."
 
 
-def _told_apart(old: float, new: float) -> list[str]:
-    """Two rates with digits enough to differ."""
-    texts = [ABSENT if pd.isna(rate) else percent(rate) for rate in (old, new)]
-    for digits in range(3, 12):
-        if texts[0] == texts[1]:
-            texts = [f"{100 * rate:.{digits}g}%" for rate in (old, new)]
-    return texts
+def _amounts_lines(
+    amounts: Amounts, folder: str, runs: Runs, names: Mapping[str, str], most: int
+) -> list[str]:
+    old, new = (run.rows(folder, amounts.table) for run in runs)
+    if old is None or new is None or (moved := amounts.moved(old, new)).empty:
+        return []
+    units = _units(folder, runs)
+    rows = [
+        [*amounts.subject(row, names), amounts.moves(row, units)]
+        for row in moved[: most or None].to_dict("records")
+    ]
+    return _listed(f"{counted(len(moved), amounts.noun)} moved:", rows, len(moved))
+
+
+def _units(study: str, runs: Runs) -> dict[str, str]:
+    """Of each series whose unit is known, and is the same in both runs."""
+    old, new = (run.rows(study, "inventory") for run in runs)
+    if old is None or new is None:
+        return {}
+    was, now = (
+        set(rows[["series", "unit"]].dropna().itertuples(index=False)) for rows in (old, new)
+    )
+    return dict(was & now)
 
 
 def _listed(
