@@ -35,6 +35,7 @@ include: "workflow/rules/season.smk"
 include: "workflow/rules/replication.smk"
 include: "workflow/rules/cautions.smk"
 include: "workflow/rules/presentation.smk"
+include: "workflow/rules/paper.smk"
 include: "workflow/rules/manifest.smk"
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cropcopula.reporting.escaping import csv_text, file_stem, latex_text, markdown_text
+from cropcopula.reporting.escaping import csv_text, file_stem, markdown_text
 
 
 @pytest.mark.parametrize("formula", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1", "\r=1"])
@@ -15,11 +15,6 @@ def test_a_formula_is_guarded_in_csv(formula):
 @pytest.mark.parametrize("text", ["Toledo", "-3", "+0.5", "a=b", "04101"])
 def test_other_text_is_left_alone_in_csv(text):
     assert csv_text(text) == text
-
-
-def test_latex_specials():
-    assert latex_text("50% & $x_1$") == r"50\% \& \$x\_1\$"
-    assert latex_text("\\input{x}\n[1]") == r"\textbackslash{}input\{x\} {[}1{]}"
 
 
 def test_markdown_specials():

@@ -1,4 +1,7 @@
-"""Keeping a user's text as text in each format. Jinja does it for HTML, the style for figures."""
+"""Keeping a user's text as text in each format.
+
+Jinja does it for HTML, the style for figures, and `typeset` for LaTeX and Word.
+"""
 
 import hashlib
 import re
@@ -10,33 +13,12 @@ _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 # An underscore inside a word, as in a column's name, starts no emphasis.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|$~#!]|(?<![^\W_])_|_(?![^\W_])")
 _HTML_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    # A row that starts with [ or * would be read as an option of the \\ before it.
-    | {character: f"{{{character}}}" for character in "[]*"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "−": "$-$",
-        "×": r"$\times$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-        "≈": r"$\approx$",
-        "∞": r"$\infty$",
-        "τ": r"$\tau$",
-        "ρ": r"$\rho$",
-    }
-)
 LONGEST_FILE_STEM = 80
 
 
 def one_line(text: str) -> str:
     """`text` with line breaks and control characters as single spaces."""
-    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text).strip()
 
 
 def csv_text(text: str) -> str:
@@ -49,10 +31,6 @@ def markdown_text(text: str) -> str:
     if _PLAIN_NUMBER.fullmatch(text):
         return text
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", one_line(text)).translate(_HTML_ENTITIES)
-
-
-def latex_text(text: str) -> str:
-    return text if _PLAIN_NUMBER.fullmatch(text) else one_line(text).translate(_LATEX)
 
 
 def file_stem(text: str, taken: Container[str] = ()) -> str:

@@ -23,13 +23,14 @@ from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.reporting.figures.bars import text_colour_on
 from cropcopula.reporting.figures.drawing import Drawing, Material
 from cropcopula.reporting.figures.style import (
+    COLUMN_WIDTH,
     FOOTER_HEIGHT,
     GREY,
     RATE_AXIS,
     SEQUENTIAL,
-    WIDTH,
     Look,
     colours_of,
+    figure_width,
     in_percent,
     short,
 )
@@ -37,7 +38,7 @@ from cropcopula.reporting.headline_rates import headline_rates
 
 NO_RESULT, LAND = "#c4c4c4", "#f6f7f8"
 MOST_NAMED_REGIONS = 12
-KEY_HEIGHT = 0.58
+KEY_WIDTH, KEY_HEIGHT = 2.38, 0.58
 MOST_REGIONS_SIDE_BY_SIDE = 150
 # Without its palest end, in which a link would be lost on the land.
 LINK_SHADES = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0.25, 1, 256)))
@@ -102,13 +103,14 @@ def _map_panels(outlines: Mapping[str, Outline], count: int) -> tuple[Figure, li
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
     stretch = 1 / max(math.cos(math.radians((south + north) / 2)), 0.1)
     is_large = len(outlines) > MOST_REGIONS_SIDE_BY_SIDE
-    across = 1 if is_large else count
+    width = figure_width()
+    across = 1 if is_large or width <= COLUMN_WIDTH else count
     shape = stretch * (north - south) / max(east - west, 1e-9)
-    height = float(np.clip(0.94 * shape * WIDTH / across, 1.2, 4.2 if is_large else 2.9))
+    height = float(np.clip(0.94 * shape * width / across, 1.2, 4.2 if is_large else 2.9))
     rows, title = count // across, 0.3 if count > 1 else 0.05
     # Placed by hand: the layout engine cannot keep both a fixed aspect and the key below it.
     total = rows * (title + height + KEY_HEIGHT) + FOOTER_HEIGHT
-    figure = Figure(figsize=(WIDTH, total))
+    figure = Figure(figsize=(width, total))
     axes = []
     for row, column in np.ndindex(rows, across):
         bottom = total - (row + 1) * (title + height) - row * KEY_HEIGHT
@@ -125,9 +127,9 @@ def _map_panels(outlines: Mapping[str, Outline], count: int) -> tuple[Figure, li
 def _colour_bar(panel: Axes, scale: ScalarMappable, label: str) -> Axes:
     figure, place = panel.figure.figure, panel.get_position(original=True)
     assert figure is not None
-    inch = 1 / figure.get_figheight()
+    inch, length = 1 / figure.get_figheight(), KEY_WIDTH / figure.get_figwidth()
     bar = figure.add_axes(
-        (place.x0 + place.width / 2 - 0.17, place.y0 - 0.17 * inch, 0.34, 0.1 * inch)
+        (place.x0 + (place.width - length) / 2, place.y0 - 0.17 * inch, length, 0.1 * inch)
     )
     figure.colorbar(
         scale,

@@ -7,6 +7,7 @@ from itertools import chain, cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -57,11 +58,15 @@ OWN_COLOURS = {
 Look = dict[str, Any]
 """Keyword arguments of a Matplotlib artist."""
 
-WIDTH = 7.0
+WIDTH, COLUMN_WIDTH = 7.0, 3.4
+"""In inches: of a figure in the report, and of one in a column of a journal."""
+COLUMN_HEIGHT = 6.8
 FOOTER_HEIGHT = 0.2
 GAP = 3.5
 """In points: between a tick and its label, and between that and the axis's title."""
 LONGEST_LABEL = 32
+LONGEST_BESIDE_ANOTHER = 22
+"""In characters: of two labels that share a line of a legend in a column."""
 MOST_NAMED_ROWS = 24
 RATE_AXIS = "pure rate (% of liability)"
 STYLE: dict[Any, Any] = {
@@ -107,18 +112,29 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def styled() -> AbstractContextManager[None]:
+def styled(width: float = WIDTH) -> AbstractContextManager[None]:
     """Figures are made and saved inside this, so that no `matplotlibrc` of the user's counts."""
-    return style_context(["default", STYLE, {"font.family": font_families()}])
+    own = {"font.family": font_families(), "figure.figsize": (width, width)}
+    return style_context(["default", STYLE, own])
+
+
+def figure_width() -> float:
+    """The one that `styled` was given."""
+    return rcParams["figure.figsize"][0]
 
 
 def panels(
     count: int = 1, height: float = 2.5, across: int = 3, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` axes in rows of at most `across`, each `height` inches high."""
+    """A figure with `count` axes in rows of at most `across`, each `height` inches high.
+
+    In a column of a journal they stand one under another, lower where they would not fit.
+    """
+    if figure_width() <= COLUMN_WIDTH:
+        height, across = min(height, COLUMN_HEIGHT / count), 1
     rows = math.ceil(count / across)
     columns = math.ceil(count / rows)
-    figure = Figure(figsize=(WIDTH, rows * height + FOOTER_HEIGHT))
+    figure = Figure(figsize=(figure_width(), rows * height + FOOTER_HEIGHT))
     # With a canvas, the layout and the PNG share their measurements of text.
     FigureCanvasAgg(figure)
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
@@ -144,6 +160,8 @@ def legend_above(figure: Figure, across: int = 6) -> None:
     for panel in figure.axes:
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    if figure.get_figwidth() <= COLUMN_WIDTH:
+        across = 2 if max(map(len, entries), default=0) <= LONGEST_BESIDE_ANOTHER else 1
     if entries:
         rows = math.ceil(len(entries) / across)
         columns = math.ceil(len(entries) / rows)

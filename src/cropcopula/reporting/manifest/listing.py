@@ -9,6 +9,7 @@ from cropcopula.core.artifacts.files import written_whole
 from cropcopula.core.artifacts.provenance import FORMAT_VERSION
 from cropcopula.core.errors import InputError
 from cropcopula.core.nesting import shallow_json
+from cropcopula.reporting.manifest.papers import paper_files
 
 NAME = "manifest.json"
 # Left by Snakemake and by file browsers.
@@ -68,7 +69,7 @@ def files_in(place: Path) -> list[Path]:
 
 def unlisted_files(manifest: Manifest, folder: Path) -> list[str]:
     """Files in the results `folder` that the run did not make."""
-    known = {*manifest.outputs, NAME, "README.md"}
+    known = {*manifest.outputs, NAME, "README.md", *paper_files(folder, manifest.outputs)}
     names = (path.relative_to(folder).as_posix() for path in files_in(folder))
     return [name for name in names if name not in known]
 

@@ -1,0 +1,1 @@
+"""A study as the methods, tables and figures of a paper."""
