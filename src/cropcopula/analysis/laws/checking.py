@@ -9,7 +9,8 @@ from cropcopula.analysis.laws.law import LawTrial
 from cropcopula.analysis.laws.margins import margin_laws
 from cropcopula.core.config.run import Config
 from cropcopula.core.errors import InputError
-from cropcopula.core.plugins.plugin import PLUGINS, PluginRecord, names_in
+from cropcopula.core.plugins.plugin import PLUGINS
+from cropcopula.core.plugins.record import PluginRecord, names_in
 
 LAWS = {"margin": margin_laws, "copula": copula_laws, "index": index_laws}
 """Of the kinds that a name is enough for. A contract's laws are tried on its terms."""

@@ -16,6 +16,7 @@ from cropcopula.core.config.series import Series
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
 from cropcopula.core.history import ByRegion, region_id
+from cropcopula.core.plugins.plugin import PLUGINS
 from cropcopula.core.status import Failure
 from cropcopula.ingest.formats.units import same_unit
 from cropcopula.pricing.contracts.payout import has_payout
@@ -100,11 +101,14 @@ def sale_of(study: Study, sold: pd.DataFrame) -> Sale:
         study, dict(rows), _agreed(u for s in settings.values() for u in s["units"].items())
     )
     series = dict(study.series)
+    digests = _agreed(p for s in settings.values() for p in s.get("plugins", {}).items())
     for name, keys in _agreed(k for s in settings.values() for k in s["series"].items()).items():
         try:
+            if cause := _other_code(keys.get("aggregate"), digests):
+                raise NotAsSoldError(cause)
             series[name] = _as_measured(name, study.series.get(name), keys)
-        except NotAsSoldError as cause:
-            sale.unmeasurable[name] = str(cause)
+        except NotAsSoldError as obstacle:
+            sale.unmeasurable[name] = str(obstacle)
         else:
             if departures := list(_departures(study.series[name], series[name])):
                 sale.restored[name] = "; ".join(departures)
@@ -131,8 +135,17 @@ def _agreed(pairs: Iterator[tuple[str, Any]]) -> Keys:
     return found
 
 
+def _other_code(name: str | None, digests: Keys) -> str | None:
+    """Why a model cannot serve, if it is a plug-in whose code is not what it was at sale."""
+    if name not in digests or (name in PLUGINS and PLUGINS[name].record.digest == digests[name]):
+        return None
+    return f"the plug-in {name} is not the code that was sold; use the file or package of the sale"
+
+
 def _as_written(name: str, settings: Keys, study: Study) -> ContractTerms | Failure:
     """The contract that was sold, with today's volatilities and farm risk for its outlook."""
+    if cause := _other_code(settings["contract"]["type"], settings.get("plugins", {})):
+        return Failure(cause)
     try:
         contract = contract_of(settings["contract"])
     except ValidationError as failure:

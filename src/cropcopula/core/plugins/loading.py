@@ -14,17 +14,15 @@ from pydantic import TypeAdapter, ValidationError
 from cropcopula.core.config.base import FileNames
 from cropcopula.core.errors import InputError, suggestion
 from cropcopula.core.plugins.digest import imported_modules, installed_digest, model_digest
-from cropcopula.core.plugins.interface import KINDS
 from cropcopula.core.plugins.plugin import (
-    BUILT_IN,
     PLUGINS,
     Plugin,
     blaming,
-    names_in,
     plugin_of,
     register,
     unregister,
 )
+from cropcopula.core.plugins.record import BUILT_IN, KINDS, names_in
 from cropcopula.core.registry import SCIPY_PREFIX
 
 ENTRY_POINTS = "cropcopula.plugins"
@@ -158,7 +156,8 @@ def _installed(names: Collection[str]) -> Iterator[Plugin]:
             source, place = _package(point), f"{point.module}:{point.attr}"
             with blaming(f"plugins: loading {place} of {source}"):
                 model = point.load()
-            plugin = plugin_of(model, source, entry_point=place, digest=installed_digest(place))
+            origin = {"package": point.dist and point.dist.name, "entry_point": place}
+            plugin = plugin_of(model, source, digest=installed_digest(place), **origin)
             if plugin.record.name != point.name:
                 raise InputError(
                     f"plugins: {source} offers {place} as {point.name!r}, but its `name` is "

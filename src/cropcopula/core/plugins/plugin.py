@@ -6,16 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field, TypeAdapter, ValidationError
 
 from cropcopula.core.arrays import Floats
-from cropcopula.core.config.base import Settings
 from cropcopula.core.errors import InputError
 from cropcopula.core.locations import LIBRARY
-from cropcopula.core.plugins.interface import KINDS
+from cropcopula.core.plugins.record import BUILT_IN, PluginRecord, names_in, read_records, record_of
 from cropcopula.core.registry import (
     CONTRACTS,
     COPULAS,
@@ -35,40 +33,6 @@ ADAPTERS: dict[str, tuple[dict[str, Entry], str]] = {
     "contract": (CONTRACTS, "pricing.contracts.plugged:contract_of"),
 }
 """For each kind, its registry and the function that makes an entry of a `Plugin`."""
-# The tables use these words where they also name a family.
-RESERVED = {"auto", "none", "burn", "recommended", "selected", "vine", "bivariate_normal"}
-RESERVED |= {"own_errors", "heavy_tailed", "atoms", "neighbours", "other_regions", "charged"}
-BUILT_IN = frozenset([*MARGINS, *COPULAS, *ROTATED_COPULAS, *INDICES, *CONTRACTS, *RESERVED])
-NAME = r"[a-z][a-z0-9_]*"
-_ROTATION = re.compile(r"_(90|180|270)$")
-_Word = Annotated[str, Field(pattern=r"^[^\W\d_]\w*$")]
-
-
-class PluginRecord(Settings):
-    """What tables and the manifest keep of a plug-in. Reading it runs nothing."""
-
-    name: Annotated[str, Field(pattern=f"^{NAME}$")]
-    kind: Literal["margin", "copula", "index", "contract"]
-    source: str
-    """Its file as the config names it, or its package and that one's version."""
-    entry_point: str | None = None
-    """`module:Class`, if it came from an installed package."""
-    digest: str = ""
-    """SHA-256 of the code that it reaches."""
-    parameters: list[str] = Field([])
-    """Of a margin."""
-    thresholds: list[str] = Field([])
-    """The keys that an index takes."""
-    roles: list[Literal["yield", "price", "index"]] = Field([])
-    """Of a contract's series."""
-    keys: list[_Word] = Field([])
-    """A contract's own."""
-    words: str = ""
-    """What a contract pays."""
-
-    @property
-    def title(self) -> str:
-        return f"the {self.kind} `{self.name}` of {self.source}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,25 +108,7 @@ def blaming(culprit: str) -> Iterator[None]:
 
 
 def plugin_of(model: Any, source: str, **origin: Any) -> Plugin:
-    """A class as a plug-in, if it is written as its kind asks."""
-    if not (isinstance(model, type) and issubclass(model, KINDS)):
-        bases = ", ".join(kind.__name__ for kind in KINDS)
-        raise InputError(f"{source}: {model!r} is not a class that derives from one of {bases}.")
-    try:
-        name = vars(model).get("name")
-        if not isinstance(name, str) or not re.fullmatch(NAME, name) or _ROTATION.search(name):
-            raise ValueError(
-                'give it a name of small letters, digits and _, as in `name = "my_model"`, that '
-                "does not end as a rotation does."
-            )
-        if name in BUILT_IN:
-            raise ValueError(f"the name {name!r} is built in. Choose another.")
-        if lacking := [each for each in model.required if not hasattr(model, each)]:
-            raise ValueError(f"a {model.kind} must define `{'` and `'.join(lacking)}`.")
-        record = PluginRecord(name=name, kind=model.kind, source=source, **origin, **model.facts())
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{source}, class {model.__name__}: {error}") from None
-    return Plugin(record, model)
+    return Plugin(record_of(model, source, **origin), model)
 
 
 def register(plugin: Plugin) -> None:
@@ -192,31 +138,8 @@ def register_stored(records: Any) -> None:
             register(Plugin(record))
 
 
-def read_records(stored: Any) -> list[PluginRecord]:
-    try:
-        return TypeAdapter(list[PluginRecord]).validate_python(stored) if stored else []
-    except ValidationError:
-        raise InputError("The list of plug-ins in these results is damaged. Run again.") from None
-
-
 def records_for(plugins: Iterable[Plugin], *studies: Any) -> list[dict[str, Any]]:
     """The records of those of `plugins` that these plain settings name."""
     named = set().union(*map(names_in, studies))
     records = sorted((plugin.record for plugin in plugins), key=lambda record: record.name)
     return [r.model_dump(mode="json", exclude_defaults=True) for r in records if r.name in named]
-
-
-def names_in(study: Any) -> set[str]:
-    """Every model that a study's plain settings name. They need not be valid, nor whole."""
-
-    def under(group: str, key: str) -> list[Any]:
-        members = study.get(group)
-        entries = members.values() if isinstance(members, Mapping) else ()
-        return [entry.get(key) for entry in entries if isinstance(entry, Mapping)]
-
-    if not isinstance(study, Mapping):
-        return set()
-    given = [*under("series", "margins"), *under("series", "aggregate")]
-    given += [*under("contracts", "type"), study.get("copulas")]
-    names = [name for each in given for name in (each if isinstance(each, list) else [each])]
-    return {_ROTATION.sub("", name) for name in names if isinstance(name, str)}

@@ -13,6 +13,7 @@ from cropcopula.core.config.inputs import DataFile, Lookup
 from cropcopula.core.config.series_input import GaugeFile, SeriesInput
 from cropcopula.core.config.study import Study
 from cropcopula.core.history import ByRegion, region_id
+from cropcopula.core.plugins.plugin import PLUGINS
 from cropcopula.pricing.policies.own_terms import RecordedFarms, farm_terms
 
 Keys = dict[str, Any]
@@ -54,12 +55,15 @@ def with_sale(
             found = {key: value for key, value in found.items() if value}
             records[name, region] = as_json(found) if found else None
         keeps_trigger = study.policies and name in (study.policies.region_trigger or ())
+        named = {contract.plugin_name, *(study.series[n].aggregate for n in names)}
+        plugins = {n: plugin.record.digest for n, plugin in sorted(PLUGINS.items()) if n in named}
         settings[name] = as_json(
             {
                 "contract": _contract_keys(contract),
                 "series": {n: measuring_keys(study.series[n]) for n in names},
                 "units": {n: units[n] for n in names if n in units},
             }
+            | ({"plugins": plugins} if plugins else {})
             | ({"region_trigger": bool(keeps_trigger)} if study.policies else {})
         )
     regions = list(map(region_id, terms["region"]))
