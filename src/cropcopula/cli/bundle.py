@@ -66,7 +66,7 @@ class _Package:
         self.rewriter = Rewriter(self.renamed, self.places.place_of, self.guard)
 
     def write(self, archive: Archive) -> list[ListedInput]:
-        software = Software([], [])
+        software = Software(self.run.plugins, list(self.places.plugins), self.guard)
         inputs = {CONFIG: self._add_config(archive)} | self._add_inputs(archive)
         outputs = self._add_results(archive)
         settings = self._portable(self.run.settings) | {"bundle": Bundle().model_dump()}

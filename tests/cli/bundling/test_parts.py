@@ -1,6 +1,7 @@
 """What `bundle` refuses, and the parts of it that need no whole run."""
 
 import io
+import json
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
@@ -14,6 +15,7 @@ from cropcopula.cli.bundling.software import Software
 from cropcopula.core.config.named_files import companions
 from cropcopula.core.errors import InputError
 from cropcopula.core.locations import LIBRARY, PROJECT
+from cropcopula.core.plugins.plugin import PluginRecord
 
 
 @pytest.mark.parametrize(
@@ -91,10 +93,34 @@ def test_the_files_beside_a_raster_go_with_it(tmp_path):
 
 
 def test_the_wheel_has_the_code_in_use_and_the_pins_only_what_it_needs():
-    software = Software([], [])
+    software = Software([], [], Guard([], [Path.home(), PROJECT]))
     (wheel,) = (zipfile.ZipFile(io.BytesIO(content)) for content in software.wheels.values())
     assert wheel.read("cropcopula/cli/main.py") == (LIBRARY / "cli/main.py").read_bytes()
     assert wheel.read("cropcopula/project/Snakefile") == (PROJECT / "Snakefile").read_bytes()
     assert not [name for name in wheel.namelist() if name.endswith((".pyc", "direct_url.json"))]
     assert software.pins["llvmlite"] == version("llvmlite")
     assert "pytest" not in software.pins
+
+
+@pytest.mark.parametrize("is_editable", [False, True])
+def test_plugins_are_copied_with_what_they_import_and_never_run(tmp_path, monkeypatch, is_editable):
+    code = "import xarray\nraise SystemExit('it was run')\n"
+    files = {
+        "my_tails/__init__.py": code,
+        "my_tails-1.2.dist-info/METADATA": "Name: my-tails\nVersion: 1.2\nRequires-Dist: openpyxl",
+        "my_tails-1.2.dist-info/WHEEL": "Tag: py3-none-any\n",
+        "my_tails-1.2.dist-info/entry_points.txt": "[cropcopula.plugins]\ntails = my_tails:Tails\n",
+        "my_tails-1.2.dist-info/direct_url.json": json.dumps(
+            {"url": tmp_path.as_uri(), "dir_info": {"editable": is_editable}}
+        ),
+    }
+    listed = "".join(f"{name},,\n" for name in list(files)[is_editable:])
+    for name, text in (files | {"my_tails-1.2.dist-info/RECORD": listed, "own.py": code}).items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.syspath_prepend(tmp_path)
+    record = PluginRecord(name="tails", kind="copula", source="", entry_point="my_tails:Tails")
+    software = Software([record], [tmp_path / "own.py"], Guard([], [tmp_path]))
+    wheel = zipfile.ZipFile(io.BytesIO(software.wheels["code/my_tails-1.2-py3-none-any.whl"]))
+    assert wheel.read("my_tails/__init__.py").decode() == code
+    assert {"xarray", "openpyxl", "et-xmlfile"} <= software.pins.keys()

@@ -12,6 +12,7 @@ from cropcopula.cli.main import main
 from cropcopula.core.artifacts.parquet import write_table
 from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.run import parse_config
+from cropcopula.core.plugins.plugin import unregister
 from cropcopula.fitting.trends.tables import TRENDS
 from cropcopula.ingest.series.tables import INVENTORY, NEIGHBOURS, OBSERVATIONS
 from cropcopula.pricing.farms.tables import FARM_RISK
@@ -36,6 +37,7 @@ def run(tmp_path):
         forget=(),
         keys=(),
         tables=(),
+        plugins=(),
         **series,
     ):
         study = {
@@ -60,6 +62,11 @@ def run(tmp_path):
         results = tmp_path / folder / "results"
         (results / "s").mkdir(parents=True)
         made = Provenance("price_contracts", "s", 0, {}, {}, code, simulated=True)
+        for name, digest in dict(plugins).items():
+            made.plugins.append(
+                {"name": name, "kind": "margin", "source": "m.py", "digest": digest}
+            )
+            config["studies"]["s"]["series"][name.removeprefix("of_")]["margins"] = [name]
         outputs = {}
         for table, rows in ((OBSERVATIONS, observations), (PREMIUMS, premiums), *tables):
             rows = pd.DataFrame(rows).reindex(columns=table.column_names)
@@ -250,3 +257,11 @@ def test_the_command_ends_with_every_table_that_differs(run, capsys, spread, end
     )
     assert main(["diff", str(old), str(new)]) == 0
     assert capsys.readouterr().out.splitlines()[-1] == ending
+
+
+def test_an_edited_plugin_is_the_cause_only_where_it_is_used(run):
+    old, new = ({"plugins": {"of_yield": digest, "of_rain": digest}} for digest in "ab")
+    try:
+        assert cause_in_alto(run, old, new) == "the plug-in of_yield"
+    finally:
+        unregister(old["plugins"])

@@ -12,6 +12,8 @@ from cropcopula.core.config.inputs import TableFile
 from cropcopula.core.config.named_files import file_names
 from cropcopula.core.config.study import Study
 from cropcopula.core.locations import PROJECT
+from cropcopula.core.plugins.digest import installed_digest
+from cropcopula.core.plugins.plugin import PluginRecord, read_records
 from cropcopula.core.words import listing
 from cropcopula.reporting.manifest.verification import verify
 from cropcopula.workflow.code_digest import code_digest
@@ -72,6 +74,12 @@ class PackedRun:
                 named.append((f"{name}.boundaries", TableFile(file=[study["boundaries"]])))
         return named
 
+    @cached_property
+    def plugins(self) -> list[PluginRecord]:
+        """The models of the author's own that the studies use."""
+        records = (r for table in self.tables.values() for r in read_records(table.plugins))
+        return list({record.name: record for record in records}.values())
+
     def staleness(self) -> list[str]:
         """Each reason why today's files and software would not give these results."""
         outputs, inputs = self.found.outputs, self.found.inputs
@@ -83,6 +91,11 @@ class PackedRun:
             faults = {
                 "Added since the run": list(self._added_files()),
                 "Rules whose code has changed since the run": self._changed_rules(),
+                "Plug-ins whose package has changed since the run": [
+                    record.name
+                    for record in self.plugins
+                    if record.entry_point and installed_digest(record.entry_point) != record.digest
+                ],
                 "Other versions than at the run, which only --forceall cures": self._upgrades(),
             }
         return [f"{fault}: {listing(names, 6)}." for fault, names in faults.items() if names]

@@ -1,14 +1,23 @@
 """The software behind a run: pins for what an index serves, and wheels of what it does not."""
 
+import ast
 import base64
 import csv
 import hashlib
 import io
 import re
+import sys
 import tomllib
 import zipfile
-from collections.abc import Iterable, Iterator
-from importlib.metadata import Distribution, PackageNotFoundError, distribution
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from importlib.metadata import (
+    Distribution,
+    PackageNotFoundError,
+    distribution,
+    entry_points,
+    packages_distributions,
+)
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,8 +26,11 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from cropcopula.cli.bundling.archive import Archive
+from cropcopula.cli.bundling.privacy import Guard
 from cropcopula.core.errors import InputError
 from cropcopula.core.locations import LIBRARY, PROJECT
+from cropcopula.core.plugins.digest import imported_modules
+from cropcopula.core.plugins.plugin import PluginRecord
 
 OWN = "cropcopula"
 CODE = "code"
@@ -27,17 +39,19 @@ _INSTALLERS_FILES = {"RECORD", "INSTALLER", "REQUESTED", "direct_url.json", "uv_
 
 
 class Software:
-    """cropcopula, the packages of `plugins`, those of `imported`, and all that they require."""
+    """cropcopula, the packages of `plugins`, those that `files` import, and all they require."""
 
-    def __init__(self, plugins: Iterable[str], imported: Iterable[str]) -> None:
-        unpublished = {OWN, *map(canonicalize_name, plugins)}
-        installed = _with_requirements([*unpublished, *imported])
+    def __init__(
+        self, plugins: Iterable[PluginRecord], files: Sequence[Path], guard: Guard
+    ) -> None:
+        unpublished = {OWN, *(_provider(record) for record in plugins if record.entry_point)}
+        installed = _with_requirements([*unpublished, *_imported_packages(files)])
         self.wheels: dict[str, bytes] = {}
         """By their paths in the package."""
         self.pins: dict[str, str] = {}
         for name, package in sorted(installed.items()):
             if name in unpublished or _is_from_an_address(package):
-                self.wheels[f"{CODE}/{_wheel_name(package)}"] = _wheel(package)
+                self.wheels[f"{CODE}/{_wheel_name(package)}"] = _wheel(package, guard)
             else:
                 self.pins[name] = package.version
 
@@ -46,6 +60,28 @@ class Software:
         lines = [f"./{path}" for path in self.wheels]
         lines += [f"{name}=={version}" for name, version in self.pins.items()]
         return "".join(f"{line}\n" for line in lines)
+
+
+def _provider(record: PluginRecord) -> str:
+    """The installed package that a plug-in came from."""
+    for point in entry_points(name=record.name):
+        if point.dist and f"{point.module}:{point.attr}" == record.entry_point:
+            return canonicalize_name(point.dist.name)
+    raise InputError(f"The run used {record.title}, which is no longer installed. Install it.")
+
+
+def _imported_packages(files: Sequence[Path]) -> Iterator[str]:
+    """The files are read as text. A module that is absent can only have been optional."""
+    known = {OWN, *sys.stdlib_module_names, *(file.stem for file in files)}
+    providers = cache(packages_distributions)
+    for file in files:
+        for module in sorted(set(imported_modules(ast.parse(file.read_bytes()))) - known):
+            if module not in providers() and find_spec(module):
+                raise InputError(
+                    f"{file} imports {module}, whose files no installed package lists. Install it "
+                    "with pip and without -e, or name its file in `plugins`."
+                )
+            yield from providers().get(module, ())
 
 
 def _with_requirements(names: Iterable[str]) -> dict[str, Distribution]:
@@ -97,7 +133,7 @@ def _wheel_name(package: Distribution) -> str:
     return f"{_stem(package)}-{tags[-1]}.whl"
 
 
-def _wheel(package: Distribution) -> bytes:
+def _wheel(package: Distribution, guard: Guard) -> bytes:
     """Made from the files in use, so that it needs no build tool and has any edits."""
     about = f"{_stem(package)}.dist-info"
     files = dict(_code(package))
@@ -110,7 +146,8 @@ def _wheel(package: Distribution) -> bytes:
         archive = Archive(zipped)
         for name, path in sorted(files.items()):
             if "__pycache__" not in path.parts and path.is_file():
-                archive.add(name, content := path.read_bytes())
+                guard.check(content := path.read_bytes(), f"{name} of {package.name}")
+                archive.add(name, content)
                 digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=")
                 rows.writerow([name, f"sha256={digest.decode()}", len(content)])
         rows.writerow([f"{about}/RECORD", "", ""])
@@ -128,16 +165,22 @@ def _code(package: Distribution) -> Iterator[tuple[str, Path]]:
             for path in PROJECT.glob(pattern):
                 yield f"{LIBRARY.name}/project/{path.relative_to(PROJECT).as_posix()}", path
     elif '"editable": true' in (package.read_text("direct_url.json") or ""):
-        raise InputError(
-            f"{package.name} is installed as editable, so its files are not known. Install it "
-            "without -e."
-        )
+        # Its list of files has only a pointer to them.
+        modules = {point.module.partition(".")[0] for point in package.entry_points}
+        modules |= set((package.read_text("top_level.txt") or "").split())
+        if not modules:
+            raise InputError(f"The files of {package.name} are not known. Install it without -e.")
+        for spec in filter(None, map(find_spec, modules)):
+            for place in spec.submodule_search_locations or [str(spec.origin)]:
+                yield from _files_of(Path(place))
     else:
         for file in package.files or ():
             if file.parts[0] != ".." and not file.parts[0].endswith(".dist-info"):
                 yield file.as_posix(), Path(file.locate())
 
 
-def _files_of(folder: Path) -> Iterator[tuple[str, Path]]:
-    for path in folder.rglob("*"):
-        yield path.relative_to(folder.parent).as_posix(), path
+def _files_of(module: Path) -> Iterator[tuple[str, Path]]:
+    for path in [module, *module.rglob("*")]:
+        name = path.relative_to(module.parent)
+        if not any(part.startswith(".") for part in name.parts):
+            yield name.as_posix(), path

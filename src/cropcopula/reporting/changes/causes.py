@@ -13,9 +13,10 @@ import pandas as pd
 
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.config.study import Study
+from cropcopula.core.plugins.plugin import names_in
 from cropcopula.core.words import listing
 from cropcopula.pricing.rating.tables import RECOMMENDED
-from cropcopula.reporting.changes.finished_run import NO_REGION, FinishedRun
+from cropcopula.reporting.changes.finished_run import NO_REGION, PLUGIN, FinishedRun
 from cropcopula.reporting.changes.inputs import ChangedSetting, changed_rows, changed_settings
 
 BORROWS = "only because it borrows from other regions"
@@ -71,6 +72,7 @@ class Causes:
             *self._data(series, region),
             *self._terms(contract, terms, region),
             *self._keys(contract, terms, series),
+            *self._plugins(contract, terms.variables),
             *self._software,
         ]
         others = [
@@ -170,13 +172,26 @@ class Causes:
         return {*rows["region_a"], *rows["region_b"]}
 
     @cached_property
-    def _software(self) -> list[str]:
-        old, new = self._runs
+    def _changed_code(self) -> list[str]:
         was, now = (run.code(self._name, behind="premiums") for run in self._runs)
-        found = (
-            ["the code"] if any(was.get(rule, code) != code for rule, code in now.items()) else []
-        )
-        return [*found, "the packages"] if old.manifest.packages != new.manifest.packages else found
+        return [name for name, digest in now.items() if was.get(name, digest) != digest]
+
+    @cached_property
+    def _software(self) -> list[str]:
+        old, new = (run.manifest.packages for run in self._runs)
+        found = ["the code" for name in self._changed_code if not name.startswith(PLUGIN)]
+        return [*found, "the packages"] if old != new else found
+
+    def _plugins(self, contract: str, series: Sequence[str]) -> list[str]:
+        """The edited plug-ins among the models of this contract. An index acts through values."""
+        study = self._runs[1].settings["studies"][self._name]
+        own = {
+            "series": {name: {"margins": study["series"][name]["margins"]} for name in series},
+            "contracts": {contract: study["contracts"][contract]},
+            "copulas": study["copulas"] if len(series) > 1 else [],
+        }
+        used = {f"{PLUGIN}{name}" for name in names_in(own)}
+        return [name for name in self._changed_code if name in used]
 
 
 def _named(candidates: Sequence[str]) -> str:

@@ -10,10 +10,12 @@ from cropcopula.core.artifacts.parquet import read_provenance, read_table
 from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.run import Config, parse_config
 from cropcopula.core.errors import InputError
+from cropcopula.core.plugins.plugin import read_records, register_stored
 from cropcopula.reporting.changes.first_release import drop_idle_price_caps
 from cropcopula.reporting.manifest.listing import find_manifest, read_manifest
 
 NO_REGION = ""
+PLUGIN = "the plug-in "
 
 
 class FinishedRun:
@@ -26,6 +28,8 @@ class FinishedRun:
     def config(self) -> Config | None:
         """None where today's checks refuse a config that an earlier release ran."""
         try:
+            for made in self._provenance.values():
+                register_stored(made.plugins)
             config = parse_config(self.manifest.config)
         except InputError:
             return None
@@ -60,18 +64,26 @@ class FinishedRun:
         return read_table(path).fillna({"region": NO_REGION}) if path else None
 
     def code(self, study: str, behind: str = "") -> dict[str, str]:
-        """The digest of the code of each rule that wrote a table of the study.
+        """The digest of the code of each rule that wrote a table of the study, and of each plug-in.
 
         With `behind`, only of that table and of those that it was made from.
         """
-        paths = {path.name: path for path in self.tables.values() if path.parent.name == study}
+        own = {
+            Path(name).name: made for name, made in self._provenance.items() if made.study == study
+        }
         found: dict[str, Provenance] = {}
-        waiting = [f"{behind}.parquet"] if behind else list(paths)[::-1]
+        waiting = [behind] if behind else list(own)[::-1]
         while waiting:
-            if (name := waiting.pop()) in paths and name not in found:
-                found[name] = read_provenance(paths[name])
-                waiting += [Path(file).name for file in found[name].inputs] if behind else []
-        return {made.rule: made.code for made in found.values()}
+            if (name := waiting.pop()) in own and name not in found:
+                found[name] = own[name]
+                waiting += [Path(file).stem for file in own[name].inputs] if behind else []
+        plugins = (record for made in found.values() for record in read_records(made.plugins))
+        rules = {made.rule: made.code for made in found.values()}
+        return rules | {f"{PLUGIN}{record.name}": record.digest for record in plugins}
+
+    @cached_property
+    def _provenance(self) -> dict[str, Provenance]:
+        return {name: read_provenance(path) for name, path in self.tables.items()}
 
     def _made(self, study: str, table: str) -> bool:
         return f"{study}/{table}.parquet" in self.manifest.outputs
