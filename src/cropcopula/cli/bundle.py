@@ -77,7 +77,12 @@ class _Package:
             archive.add(name, wheel)
         archive.add("requirements.txt", software.requirements.encode())
         listed = listed_inputs(self.run, self.places, self.statements, archive)
-        facts = {"plugins": list(self.places.plugins.values()), "is_rewritten": bool(self.renamed)}
+        facts = {
+            "plugins": list(self.places.plugins.values()),
+            "is_rewritten": bool(self.renamed),
+            "withheld_results": self.statements.withheld_results,
+            "packs_results": self.statements.packs_results,
+        }
         page = readme(self.run, listed, software, archive, **facts)
         archive.add("README.md", self.rewriter.text(page.encode(), "bundle.inputs of the config"))
         return listed
@@ -113,17 +118,16 @@ class _Package:
 
     def _add_results(self, archive: Archive) -> dict[str, str]:
         """The same for results. A table follows those that it was made from."""
-        outputs = {RESULTS / name: name for name in self.run.manifest.outputs}
+        outputs = [RESULTS / name for name in self.run.results]
         made_from = {
             RESULTS / name: [path for path in map(Path, table.inputs) if path in outputs]
             for name, table in self.run.tables.items()
         }
-        digests = dict(self.run.manifest.outputs)
         for path in dict.fromkeys([*TopologicalSorter(made_from).static_order(), *outputs]):
             if not self.statements.of(path).withhold:
                 archive.add(path.as_posix(), self.rewriter.file(path))
-                digests[outputs[path]] = archive.digests[path.as_posix()]
-        return digests
+        listed = self.run.manifest.outputs.items()
+        return {name: archive.digests.get(f"{RESULTS}/{name}", digest) for name, digest in listed}
 
     def notices(self, inputs: list[ListedInput]) -> list[str]:
         lines = []
@@ -134,7 +138,7 @@ class _Package:
         lines += [f"Took the keys out of {new}" for new in self.keys.addresses.values()]
         if withheld := [each for each in inputs if each.said.withhold]:
             lines.append(f"Withheld: {listing(each.place for each in withheld)}.")
-            if not all(self.statements.of(RESULTS / n).withhold for n in self.run.manifest.outputs):
+            if self.statements.packs_results:
                 holders = [name for each in withheld for name in each.holders]
                 lines.append(
                     "  Their values are still in the package: in the tables that were read from "
@@ -142,6 +146,8 @@ class _Package:
                     "in the workbook, figures, paper and report. "
                     "`--withhold results` leaves those out too."
                 )
+        if left_out := self.statements.withheld_results:
+            lines.append(f"Withheld from the results: {listing(left_out)}.")
         if notice := leftover_notice(self.run.manifest, RESULTS):
             lines.append(f"Left out. {notice}")
         if unstated := [each.place for each in inputs if not each.origin]:

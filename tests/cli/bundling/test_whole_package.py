@@ -18,6 +18,7 @@ import shapely
 from cropcopula.core.artifacts.files import sha256
 from cropcopula.core.artifacts.parquet import read_provenance
 from tests.support.services import serving
+from tests.support.shared import PROJECT
 from tests.support.tiny_study import MARKET, REGIONS, write_series, yields_of
 from tests.support.workflow import assert_same_tables, cropcopula, tables_in, write_config
 
@@ -45,13 +46,18 @@ def author(tmp_path_factory):
     for place in (folder, data, home / "maps"):
         place.mkdir()
     write_outlines(home / "maps" / "regions.shp")
+    plugin = shutil.copy(PROJECT / "plugins/my_models.py", home)
     (home / "clients.csv").write_text(POLICIES)
     with serving(lambda path, query: price.read_bytes().decode()) as (address, _):
         url = address.replace("//", f"//ana:{PASSWORD}@") + f"/p.csv?format=csv&token={TOKEN}"
         source = {"service": "url", "url": url, "sha256": sha256(price)}
         study = {
             "series": {
-                "yield": {"file": f"{home}/yields/*/y.csv", "margins": "normal", "unit": "kg/ha"},
+                "yield": {
+                    "file": f"{home}/yields/*/y.csv",
+                    "margins": "log_logistic",
+                    "unit": "kg/ha",
+                },
                 "price": {"file": "price.csv", "source": source, "margins": "lognormal"},
             },
             "boundaries": f"{home}/maps/regions.shp",
@@ -59,7 +65,11 @@ def author(tmp_path_factory):
             "policies": "../clients.csv",
             "figures": {"small_study": 0, "formats": "png"},
         }
-        config = {"seed": 1, "studies": {"soy": study | {"years": [1990, 2013]}}}
+        config = {
+            "seed": 1,
+            "plugins": str(plugin),
+            "studies": {"soy": study | {"years": [1990, 2013]}},
+        }
         write_config(folder, config)
         options = ["--cores", "1", "--config", f"data_dir={data}", "seed=2"]
         cropcopula("run", folder, "results/soy/terms.parquet", *options)
@@ -67,7 +77,7 @@ def author(tmp_path_factory):
     config["studies"]["soy"] = study | {"season": {"year": 2014, "sold": f"{home}/sold.parquet"}}
     config["bundle"] = {"inputs": {f"{home}/yields": {"citation": "Census *2015*"}}}
     write_config(folder, config)
-    cropcopula("run", folder, *options)
+    cropcopula("run", folder, "all", "results/soy/paper/paper.tex", *options)
     return folder
 
 
@@ -81,6 +91,8 @@ def texts_in(name, content):
     elif name.endswith(".parquet"):
         table = pq.read_table(io.BytesIO(content))
         yield repr([table.schema.metadata, table.to_pydict()]).encode()
+    elif name.endswith(".tex"):
+        yield content.replace(rb"\allowbreak{}", b"")
     elif name.endswith(".html"):
         yield from (
             gzip.decompress(base64.b64decode(t)) for t in re.findall(rb">(H4sI[^<]+)", content)
@@ -115,6 +127,7 @@ def test_it_holds_no_key_and_no_path_and_runs_elsewhere(author, command, tmp_pat
     for file in (path for path in sent.glob("data/**/*") if path.is_file()):
         assert f"`{file.relative_to(sent)}`" in readme and sha256(file) in readme
     assert r"Census \*2015\*." in readme and "Downloaded on" in readme and "`seed: 2`" in readme
+    assert re.search(r"\| Table 1 \| `tables/\w+.tex` \|.*`write_paper` \|.*`ingest`", readme)
 
     (sent / "results").rename(tmp_path / "results")
     cropcopula("run", sent, "results/soy/cautions.parquet", "--cores", "1")
@@ -155,3 +168,23 @@ def test_a_file_that_fits_a_pattern_since_the_run_is_refused(author, command, tm
     finally:
         shutil.rmtree(added)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_edited_paper_is_refused(author, command, tmp_path):
+    paper = author / "results/soy/paper/paper.tex"
+    written = paper.read_bytes()
+    paper.write_bytes(written + b"% mine")
+    try:
+        assert "results/soy/paper/paper.tex" in command(
+            "bundle", author, tmp_path / "o.zip", status=4
+        )
+    finally:
+        paper.write_bytes(written)
+
+
+def test_results_can_be_withheld_too_and_a_slip_is_refused(author, command, tmp_path):
+    slip = command("bundle", author, tmp_path / "out.zip", "--withhold", "client.csv", status=3)
+    assert "clients.csv" in slip
+    said, sent = unpacked(command, author, tmp_path, "--withhold", "../clients.csv", "results")
+    assert {path.name for path in (sent / "results").iterdir()} == {"manifest.json", "README.md"}
+    assert "still in the package" not in said

@@ -15,11 +15,13 @@ from cropcopula.core.locations import PROJECT
 from cropcopula.core.plugins.digest import installed_digest
 from cropcopula.core.plugins.plugin import PluginRecord, read_records
 from cropcopula.core.words import listing
+from cropcopula.reporting.manifest.papers import DIGESTS, paper_files, recorded_paper
 from cropcopula.reporting.manifest.verification import verify
 from cropcopula.workflow.code_digest import code_digest
 from cropcopula.workflow.plan import MANIFEST
 
 RESULTS = Path(MANIFEST).parent
+PAPER = "paper"
 
 
 class PackedRun:
@@ -75,6 +77,21 @@ class PackedRun:
         return named
 
     @cached_property
+    def papers(self) -> dict[str, list[str]]:
+        """By study, the files of its paper from the results folder, with their digests last."""
+        papers = {}
+        for study in self.settings["studies"]:
+            if (RESULTS / study / PAPER / DIGESTS).is_file():
+                files = [*recorded_paper(RESULTS / study / PAPER)[1], DIGESTS]
+                papers[study] = [f"{study}/{PAPER}/{name}" for name in files]
+        return papers
+
+    @property
+    def results(self) -> list[str]:
+        """Every result but the manifest, from the results folder."""
+        return [*self.manifest.outputs, *(name for own in self.papers.values() for name in own)]
+
+    @cached_property
     def plugins(self) -> list[PluginRecord]:
         """The models of the author's own that the studies use."""
         records = (r for table in self.tables.values() for r in read_records(table.plugins))
@@ -91,6 +108,9 @@ class PackedRun:
             faults = {
                 "Added since the run": list(self._added_files()),
                 "Rules whose code has changed since the run": self._changed_rules(),
+                "Papers that were edited or are of an earlier run, to ask for again or delete": (
+                    self._stale_papers()
+                ),
                 "Plug-ins whose package has changed since the run": [
                     record.name
                     for record in self.plugins
@@ -107,6 +127,11 @@ class PackedRun:
                 if name not in (table.file or ()) and path not in self.manifest.inputs:
                     yield path
 
+    def _stale_papers(self) -> list[str]:
+        current = set(paper_files(RESULTS, self.manifest.outputs))
+        stale = (study for study, files in self.papers.items() if not current.issuperset(files))
+        return [paper_target(study) for study in stale]
+
     def _changed_rules(self) -> list[str]:
         today = {code_digest(script.stem) for script in PROJECT.glob("scripts/*.py")}
         return [table.rule for table in self.tables.values() if table.code not in today]
@@ -119,6 +144,10 @@ class PackedRun:
             for name, version in table.packages.items()
             if today.get(name, version) != version
         ]
+
+
+def paper_target(study: str) -> str:
+    return f"{RESULTS}/{study}/{PAPER}/paper.tex"
 
 
 def _table_files(settings: Any, key: str) -> Iterator[tuple[str, TableFile]]:

@@ -15,9 +15,11 @@ from markupsafe import escape
 
 from cropcopula.core.errors import InputError
 from cropcopula.ingest.retrieve.services.quickstats import KEY_VARIABLE
-from cropcopula.reporting.escaping import latex_text, markdown_text
+from cropcopula.reporting.escaping import markdown_text
+from cropcopula.reporting.typeset.characters import latex_text
 
 REMOVED = "REMOVED"
+LATEX_BREAK = r"\allowbreak{}"
 OFFICE_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".docx")
 # A shorter text could stand in data by chance.
 SHORTEST_KEY = 8
@@ -33,12 +35,16 @@ def spellings(text: str) -> list[bytes]:
     """`text` as each format of the results writes it, always in the same order."""
     # A cell of a table may hold JSON, and a page holds its tables as JSON.
     cells = [text, json.dumps(text)[1:-1]]
-    formats = (str, _in_json, escape, _in_xml, markdown_text, latex_text)
+    formats = (str, _in_json, escape, _in_xml, markdown_text, latex_text, _in_unbroken_latex)
     return [str(spell(cell)).encode() for cell in cells for spell in formats]
 
 
 def _in_json(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)[1:-1]
+
+
+def _in_unbroken_latex(text: str) -> str:
+    return latex_text(text).replace(LATEX_BREAK, "")
 
 
 def _in_xml(text: str) -> str:

@@ -1,5 +1,6 @@
 """The README of the package, with the sections of the Social Science Data Editors' template."""
 
+import csv
 import json
 import os
 import platform
@@ -13,7 +14,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from cropcopula.cli.bundling.archive import Archive
-from cropcopula.cli.bundling.packed_run import RESULTS, PackedRun
+from cropcopula.cli.bundling.packed_run import PAPER, RESULTS, PackedRun, paper_target
 from cropcopula.cli.bundling.places import InputPlaces, PackedInput
 from cropcopula.cli.bundling.software import Software
 from cropcopula.cli.bundling.statements import DataStatements
@@ -22,7 +23,7 @@ from cropcopula.core.artifacts.parquet import read_table
 from cropcopula.core.config.bundle import DataStatement
 from cropcopula.core.words import counted, listing
 from cropcopula.reporting.escaping import markdown_text, one_line
-from cropcopula.reporting.figures.index import INDEX_FILE, read_index
+from cropcopula.reporting.figures.index import read_index
 from cropcopula.workflow.terminal.progress_line import duration
 
 TEMPLATE = Path(__file__).with_name("README.md.jinja")
@@ -32,6 +33,7 @@ RULES = {
     "rates.xlsx": "export_tables",
     "figures": "draw_figures",
     "statements": "write_statements",
+    PAPER: "write_paper",
 }
 """The rule behind each result that is no table. A table records its own."""
 BOOK_RULE = "export_book"
@@ -89,15 +91,15 @@ def readme(
         "size": _size,
         "duration": duration,
     }
-    settings, outputs = run.settings, run.manifest.outputs
+    settings = run.settings
     return environment.from_string(TEMPLATE.read_text("utf-8") + "\n").render(
         settings=settings,
         simulated=run.manifest.simulated,
         blockers={study: _blockers(study) for study in settings["studies"]},
         inputs=inputs,
         withheld=[each for each in inputs if each.said.withhold],
-        withheld_results=[name for name in outputs if f"{RESULTS}/{name}" not in archive.digests],
-        result_count=len(outputs),
+        papers={study: _paper_exhibits(study) for study in run.papers},
+        targets=list(map(paper_target, run.papers)),
         digests=archive.digests,
         size=sum(archive.sizes.values()),
         software=software,
@@ -146,13 +148,18 @@ def _exhibits(run: PackedRun, folder: str) -> Iterator[ListedExhibit]:
     """What a study or a book has beside its Parquet tables."""
     names = (Path(name) for name in run.manifest.outputs if name.startswith(f"{folder}/"))
     for part in dict.fromkeys(name.parts[1] for name in names if name.suffix != ".parquet"):
-        if f"{folder}/{part}/{INDEX_FILE}" in run.manifest.outputs and part == "figures":
+        if part == "figures":
             for figure in read_index(RESULTS / folder / part):
                 file = f"{part}/{figure.name}.png"
                 yield ListedExhibit(file, figure.title, RULES[part], figure.tables)
         else:
             rule = BOOK_RULE if folder in run.settings["books"] else RULES.get(part, "")
             yield ListedExhibit(part, "", rule, [])
+
+
+def _paper_exhibits(study: str) -> list[dict[str, str]]:
+    with (RESULTS / study / PAPER / "exhibits.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def _tables_by_rule(run: PackedRun) -> dict[str, list[str]]:

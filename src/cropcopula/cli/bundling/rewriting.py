@@ -19,7 +19,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from cropcopula.cli.bundling.privacy import OFFICE_SUFFIXES, Guard, spellings, stands_alone
+from cropcopula.cli.bundling.privacy import (
+    LATEX_BREAK,
+    OFFICE_SUFFIXES,
+    Guard,
+    spellings,
+    stands_alone,
+)
 from cropcopula.core.artifacts.parquet import ARROW_TYPES, METADATA_KEY
 
 PICTURE_SUFFIXES = (".png", ".pdf")
@@ -56,6 +62,10 @@ class Rewriter:
             self._guard.check(new := old, name)
         else:
             new = self.text(_PACKED.sub(lambda found: self._packed(found, name), old), name)
+        if path.suffix == ".tex":
+            # Where a long word may break depends on what stands before the path in it.
+            unbroken = new.replace(LATEX_BREAK.encode(), b"")
+            new = mended if (mended := self.text(unbroken, name)) != unbroken else new
         if new != old:
             was, now = (hashlib.sha256(content).hexdigest().encode() for content in (old, new))
             self._digests[was[:SHORTEST_DIGEST]] = now

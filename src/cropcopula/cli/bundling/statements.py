@@ -16,7 +16,7 @@ class DataStatements:
 
     def __init__(self, run: PackedRun, places: InputPlaces, withhold: Iterable[str]) -> None:
         self._run = run
-        files = [*places.inputs, *places.plugins, *(RESULTS / n for n in run.manifest.outputs)]
+        files = [*places.inputs, *places.plugins, *(RESULTS / n for n in run.results)]
         self._known = {file.resolve() for file in files}
         self._said: dict[Path, DataStatement] = {}
         given = [(f"bundle.inputs.{p}", p, said) for p, said in run.bundle.inputs.items()]
@@ -32,6 +32,14 @@ class DataStatements:
 
     def of(self, file: Path) -> DataStatement:
         return self._said.get(file.resolve(), DataStatement())
+
+    @property
+    def withheld_results(self) -> list[str]:
+        return [name for name in self._run.results if self.of(RESULTS / name).withhold]
+
+    @property
+    def packs_results(self) -> bool:
+        return len(self.withheld_results) < len(self._run.results)
 
     def holders_of(self, file: Path) -> list[str]:
         """The packed tables that were read straight from `file`, from the results folder."""

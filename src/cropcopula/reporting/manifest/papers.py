@@ -23,16 +23,21 @@ def record_paper(folder: Path, tables: Iterable[Path], made: Iterable[str]) -> N
     (folder / DIGESTS).write_text(f"{json.dumps(digests, indent=1)}\n", encoding="utf-8")
 
 
+def recorded_paper(folder: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """The digests of a paper's tables and of its own files; none where the record is damaged."""
+    try:
+        digests = shallow_json((folder / DIGESTS).read_bytes())
+        return dict(digests["tables"]), dict(digests["files"])
+    except (InputError, OSError, ValueError, TypeError, KeyError):
+        return {}, {}
+
+
 def paper_files(results: Path, outputs: Mapping[str, str]) -> Iterator[str]:
     """Paths from `results` of the unedited files of each paper that was made from these `outputs`
     of a run, and of what compiling it leaves. A paper of an earlier run has none."""
     for record in results.glob(f"*/paper/{DIGESTS}"):
         folder, study = record.parent, record.parent.parent.name
-        try:
-            digests = shallow_json(record.read_bytes())
-            tables, files = dict(digests["tables"]), dict(digests["files"])
-        except (InputError, OSError, ValueError, TypeError, KeyError):
-            continue
+        tables, files = recorded_paper(folder)
         if tables and all(outputs.get(f"{study}/{name}") == was for name, was in tables.items()):
             present = {
                 f.relative_to(folder).as_posix(): f for f in folder.rglob("*") if f.is_file()
