@@ -1,12 +1,18 @@
 import pytest
 
 from tests.support.browser import Browser
+from tests.support.counties import write_county_report
 from tests.support.priced import priced_results
 
 
 @pytest.fixture(scope="session")
 def priced(tmp_path_factory):
     return priced_results(tmp_path_factory.mktemp("priced"))
+
+
+@pytest.fixture(scope="session")
+def county_report(tmp_path_factory):
+    return write_county_report(tmp_path_factory.mktemp("counties"))
 
 
 @pytest.fixture(scope="package")

@@ -5,8 +5,9 @@ import pytest
 from cropcopula.reporting.answer import answer_sheets, findings
 from cropcopula.reporting.cells import print_sheet
 from cropcopula.reporting.headline_rates import headline_rates
+from cropcopula.reporting.report.atlas import atlas
 from cropcopula.reporting.report.cards import cards_of
-from tests.support.presented import results_of, sound_tables
+from tests.support.presented import SETTINGS, results_of, sound_tables
 from tests.support.priced import BLOCKER
 
 NAMES = ["Ames", "Boone", "Clay"]
@@ -53,3 +54,29 @@ def test_a_card_under_a_blocker_says_which_rates_it_bears_on(tmp_path, region, s
     premiums.loc[premiums["region"] == "r2", ["pure_rate", "status"]] = np.nan, "too few years"
     tables["cautions"] = pd.DataFrame([BLOCKER | {"contract": None, "region": region}])
     assert cards_of(results_of(tmp_path, tables))[0].status.startswith(said)
+
+
+def test_equal_rates_have_no_lowest_and_no_highest(tmp_path):
+    tables = sound_tables(NAMES)
+    premiums = tables["premiums"]
+    premiums.loc[premiums["region"] != "r2", "pure_rate"] = 0.01
+    spread = cards_of(results_of(tmp_path / "tied", tables))[0].spread
+    assert spread == "of the liability: lowest in 2 regions, highest in Clay."
+    premiums["pure_rate"] = 0.01 + 1e-9 * premiums.index
+    results = results_of(tmp_path / "equal", tables)
+    assert cards_of(results)[0].spread == "of the liability, in each of 3 regions."
+    assert "is 1.00% in all 3 regions" in findings(results)[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "rate", "opening"),
+    [("yield", 0.1, "first"), ("yield", 0.0, "cover"), ("quartile_bands", 0.1, "cover")],
+)
+def test_the_report_opens_on_a_contract_that_pays(tmp_path, first, rate, opening):
+    tables = sound_tables(NAMES)
+    premiums = tables["premiums"]
+    tables["premiums"] = pd.concat([premiums.assign(contract="first", pure_rate=rate), premiums])
+    cover = SETTINGS["contracts"]["cover"]
+    contracts = {"first": cover if first == "yield" else {"type": first}, "cover": cover}
+    results = results_of(tmp_path, tables, contracts=contracts)
+    assert atlas(results, list(results.names), cards_of(results), {})["opening"] == opening

@@ -33,9 +33,9 @@ def selected_rate(results, contract, region, coverage):
     return f"{rows.loc[rows['coverage'] == coverage, 'pure_rate'].item():.2%}"
 
 
-def test_the_first_screen_has_the_blocker_before_the_rate_the_terms_and_a_picture(browser, priced):
+def test_the_first_screen_has_the_rate_the_blocked_region_the_terms_and_a_picture(browser, priced):
     card = browser.text(".answer")
-    said = ("Tenfold slips", "Do not use", selected_rate(priced, "yield", "r0", 0.95), "below 95%")
+    said = (selected_rate(priced, "yield", "r0", 0.95), "Do not use", "Tenfold slips", "below 95%")
     places = [card.index(words) for words in (*said, "How sure")]
     assert places == sorted(places)
     assert browser.value("document.querySelector('.board').getBoundingClientRect().bottom") < 900

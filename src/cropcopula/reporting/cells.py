@@ -57,6 +57,8 @@ class PrintedSheet:
     columns: list[ColumnTexts]
     notes: list[str]
     length: int
+    constants: dict[str, str]
+    """By heading, the one text of each column that moved to a note."""
 
     def rows(self, most: int, escape: Callable[[str], str] = str) -> Iterator[tuple[str, ...]]:
         def shown(cells: ColumnTexts) -> list[str]:
@@ -92,7 +94,7 @@ def print_sheet(sheet: Sheet, results: StudyResults, most: int | None = None) ->
             lettered, footnotes = _footnoted(cells)
             columns.append(lettered)
             notes += footnotes
-    return PrintedSheet(columns, notes, len(sheet.rows))
+    return PrintedSheet(columns, notes, len(sheet.rows), {c.heading: c.texts[0] for c in constant})
 
 
 def _redundant_columns(sheet: Sheet) -> set[str]:

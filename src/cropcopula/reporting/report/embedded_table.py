@@ -32,14 +32,6 @@ class EmbeddedTable:
         return self.printed.length if self.printed.length <= SHORT_TABLE else FIRST_PAGE
 
     @property
-    def contract(self) -> str:
-        """The one contract that its rows are about; empty if there is no such."""
-        named = (
-            self.sheet.rows["contract"].dropna().unique() if "contract" in self.sheet.rows else []
-        )
-        return self.sheet.contract or (named[0] if len(named) == 1 else "")
-
-    @property
     def is_mostly_blocked(self) -> bool:
         """Its warning then stands above it. Where only some rows are marked, it stands below."""
         marks = self.sheet.rows.get(BLOCKED_BY.name)

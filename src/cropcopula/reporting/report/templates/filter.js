@@ -2,7 +2,8 @@
 
 const SIGN = /\s*(<=|>=|!=|==?|[<>])\s*/;
 
-const asTyped = (text) => folded(text).replace(/['’ʼ`]/g, "").replaceAll("−", "-").replace(/[\s_]+/g, " ").trim();
+const asTyped = (text) => folded(text).replace(/['’ʼ`]/g, "").replaceAll("−", "-")
+  .replace(/(?<=\p{L})-(?=\p{L})|[\s_]+/gu, " ").trim();
 
 /* A cell that reads `<0.0001` is less than that. */
 const sizeOf = (text) => numberIn(text) * (text.startsWith("<") ? 1 - 1e-9 : 1);

@@ -4,6 +4,12 @@ const MORE_ROWS = 100;
 
 const rowCount = (count) => `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}`;
 
+/* The test of a row, whether its text in any of these columns `passes`. */
+function inAny(columns, passes) {
+  const passed = columns.map(({ plain }) => plain.map(passes));
+  return (row) => columns.some(({ codes }, at) => passed[at][codes[row]]);
+}
+
 /* Each column is its distinct texts in ascending order, and each row's position among them.
    Its settings are a `filter`, a heading to `sort` by, with a minus for descending, and how many `rows` to show. */
 class Table {
@@ -16,6 +22,7 @@ class Table {
     this.more = block.querySelector(".paging button");
     this.firstPage = Number(block.dataset.page);
     this.length = Number(block.dataset.length);
+    this.constants = JSON.parse(block.dataset.constants);
     // As the file has them, with the rows that only print.
     this.atFirst = ["tbody", ".count", ".size"].map((selector) => block.querySelector(selector)).map((part) => [part, [...part.childNodes]]);
     this.wanted = { filter: "", sort: "", rows: "", region: null };
@@ -65,10 +72,14 @@ class Table {
 
   fill(sortedBy, sign) {
     const { filter, region } = this.wanted;
-    if (filter) for (const column of this.columns) column.plain ??= column.texts.map(asTyped);
-    const { terms, strays } = termsOf(filter, this.names, this.columns);
-    const tests = [...(region == null ? [] : [this.regionTest(region)]), ...terms.map((term) => this.termTest(term))];
-    const rows = [...this.columns[0].codes.keys()].filter((row) => tests.every((test) => test(row)));
+    // A column that moved to the notes can still be tested.
+    const codes = new Uint8Array(this.columns[0].codes.length);
+    const columns = [...this.columns, ...Object.values(this.constants).map((text) => ({ texts: [text], codes }))];
+    if (filter) for (const column of columns) column.plain ??= column.texts.map(asTyped);
+    const { terms, strays } = termsOf(filter, [...this.names, ...Object.keys(this.constants)], columns);
+    const tests = terms.map(({ column, passes }) => inAny(column == null ? this.columns : [columns[column]], passes));
+    if (region != null) tests.push(this.regionTest(region));
+    const rows = [...codes.keys()].filter((row) => tests.every((test) => test(row)));
     if (sortedBy >= 0) rows.sort(this.order(sortedBy, sign));
 
     const shown = rows.slice(0, this.limit);
@@ -101,12 +112,6 @@ class Table {
     };
   }
 
-  termTest({ column, passes }) {
-    const columns = column == null ? this.columns : [this.columns[column]];
-    const passed = columns.map(({ plain }) => plain.map(passes));
-    return (row) => columns.some(({ codes }, at) => passed[at][codes[row]]);
-  }
-
   rowElement(row) {
     const element = document.createElement("tr");
     this.columns.forEach(({ texts, codes }, column) => {
@@ -121,7 +126,7 @@ class Table {
   linkRegions(row) {
     const { study, block } = this;
     const said = (name) => row.cells[this.names.indexOf(name)]?.textContent;
-    const contract = [said("contract"), block.dataset.contract].find((name) => study.atlas.covers.some((cover) => cover.contract === name));
+    const contract = [said("contract"), this.constants.contract, block.dataset.contract].find((name) => study.atlas.covers.some((cover) => cover.contract === name));
     for (const cell of row.querySelectorAll(".region")) {
       const region = (block.dataset.regionIds ? study.byId : study.byLabel).get(cell.textContent);
       if (region != null && cell.textContent) cell.replaceChildren(html("a", { href: study.link(region, contract, said("coverage")) }, cell.textContent));
