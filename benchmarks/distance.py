@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cropcopula.analysis.distance import pooling
+
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.known_distances import Field, pooled
 
@@ -26,7 +28,7 @@ FIELDS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--panels", type=int, default=500)
+    parser.add_argument("--panels", type=int, default=400)
     parser.add_argument("--regions", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=2)
     given = parser.parse_args()
@@ -34,9 +36,11 @@ def main() -> None:
     pairs = pooled(large.sample(np.random.default_rng(given.seed)), large.places)["pairs"].iloc[-1]
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"{pairs:,} pairs: {time.process_time() - start:.0f} s of CPU, {megabytes:.0f} MB\n")
+    # The references are averaged over the panels, so each needs few samples.
+    pooling.REFERENCE_SAMPLES = 100
     print("| Truth | Rejects at 5% | Covers τ | Covers the lower tail | Reference's bias |")
     for name, field in FIELDS.items():
-        rows = field.trials(given.panels, given.seed, bands_km=[1000], replicates=200)
+        rows = field.trials(given.panels, given.seed, bands_km=[1000], replicates=100)
         rows = rows[rows["band"] == "all"]
         # What a tail estimates depends on the years, so its target is its own mean.
         shares = [rows["p_value"] < 0.05] + [

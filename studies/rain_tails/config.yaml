@@ -12,6 +12,14 @@ studies:
     inference: [ranks, parametric]
     gof: {tests: [cvm, kendall, kernel], replicates: 1000}
     replicates_paper: {paper: iowa_tails}
+  iowa_division_distances:
+    title: June rain in Iowa's climate divisions, by distance
+    years: [1954, 2008]
+    series:
+      # The outlines are of counties. Those of one division count once, at their middle.
+      rain: {file: iowa/division_rain.csv, lookup: iowa/county_division.csv, unit: in, months: [6], aggregate: sum, trend: none, margins: [lognormal]}
+    boundaries: iowa/boundaries.geojson
+    distance: {}
   iowa_stations:
     title: June rain at Iowa gauges
     series:
@@ -20,6 +28,7 @@ studies:
     copulas: [gaussian, t, frank, clayton, gumbel]
     inference: [ranks, parametric]
     gof: {tests: [cvm, kendall, kernel], replicates: 1000}
+    distance: {coordinates: iowa/stations.csv}
     replicates_paper: {paper: iowa_tails}
   wisconsin:
     title: June rain in Wisconsin's counties
@@ -31,6 +40,7 @@ studies:
     inference: [ranks]
     gof: {tests: [cvm], replicates: 1000}
     boundaries: wisconsin/boundaries.geojson
+    distance: {}
     contracts:
       drought: {type: index, series: rain, trigger: 2.5, exit: 1.0}
     uncertainty: {selected: false}

@@ -10,7 +10,7 @@ from cropcopula.reporting.explanation.explanation import explanation, explanatio
 from cropcopula.reporting.explanation.region_rows import RegionRows
 from cropcopula.reporting.explanation.terminal import explanation_lines
 from cropcopula.reporting.number_format import amounts
-from tests.support.priced import CONTRACTS, NAMES, simulated_series
+from tests.support.priced import CONTRACTS, NAMES, priced_results, simulated_series
 
 SERIES = simulated_series()
 
@@ -72,6 +72,14 @@ def test_a_region_without_a_rate_says_why(rows):
     assert "There is no rate here: yield: too few years." in text_of(
         explanation(rows, "r2", "area")
     )
+
+
+def test_a_copula_is_named_with_its_tails_and_the_margins_that_price_it(tmp_path):
+    results = priced_results(tmp_path, copulas=["t"], contracts={"revenue": CONTRACTS["revenue"]})
+    words = text_of(explanations(RegionRows(results), "r0")[0], full=True)
+    tail = results["copulas"].set_index("region_x").loc["r0", "lower_tail"]
+    assert f"tail dependence of {tail:.2f} below and {tail:.2f} above" in words
+    assert "priced with each series' own record" in words
 
 
 @pytest.mark.parametrize("region", NAMES)

@@ -111,6 +111,7 @@ def test_a_fit_says_what_it_cannot_describe(family):
     u, v = ranks(Copula("gaussian", -0.6), 60)
     assert "the dependence is negative" in fit_copula(u, v, family).status
     assert fit_copula(u, v, f"{family}_90").copula.tau < -0.2
-    assert "at its limit" in fit_copula(u, u.clip(0, 0.97), family).note
+    assert "at its limit, where the lower tail" in fit_copula(u, u.clip(0, 0.97), family).note
+    assert "before rotation" in fit_copula(1 - u, u.clip(0, 0.97), f"{family}_90").note
     with pytest.raises(InputError, match="needs `delta`"):
         Copula(family, 1.5)

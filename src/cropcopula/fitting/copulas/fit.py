@@ -10,6 +10,7 @@ import numpy as np
 
 from cropcopula.core.arrays import Floats
 from cropcopula.core.errors import InputError
+from cropcopula.core.registry import ROTATED_COPULAS
 from cropcopula.core.status import BOUNDARY, OK
 from cropcopula.fitting.copulas.atoms import spans_of
 from cropcopula.fitting.copulas.copula import Copula, map_parameters, on_bounds, tau_range
@@ -148,7 +149,9 @@ def _status(copula: Copula, estimated: int, u: Floats, v: Floats) -> tuple[str, 
             held = {"the parameter": theta_at_limit, "delta": delta_at_limit}
             limits = " and ".join(f"{name} is at its limit" for name in held if held[name])
             lower, upper = copula.unrotated.tails(copula.parameter)
-            return BOUNDARY, f"{limits}: unrotated, the tails are {lower:.2f} and {upper:.2f}"
+            before = " before rotation" if copula.family in ROTATED_COPULAS else ""
+            tails = f"the lower tail is {lower:.2f} and the upper {upper:.2f}"
+            return BOUNDARY, f"{limits}, where{before} {tails}"
         return BOUNDARY, f"the parameter is at its limit, where tau is {copula.tau + 0.0:.3f}"
     if estimated == 2 and copula.df in DF_BOUNDS:
         meaning = "close to Gaussian" if copula.df == DF_BOUNDS[1] else "with the heaviest tails"

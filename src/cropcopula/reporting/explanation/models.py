@@ -105,6 +105,7 @@ def _margins(subject: Subject) -> Iterator[tuple[str, str]]:
         else:
             scored.sort(key=lambda fit: getattr(fit, criterion))
             scores = [f"{spoken(f.family)} {getattr(f, criterion):.5g}" for f in scored]
+            scores = [score.replace(" -", " −") for score in scores]
             rule = "" if scored[0] is chosen else " of those that did not run to a boundary"
             words += f". It has the lowest {_CRITERIA[criterion]}{rule}: {', '.join(scores)}."
         yield f"Margin of {series}", f"{words} {chosen.note}".strip()
@@ -139,10 +140,17 @@ def _dependence(subject: Subject) -> Iterator[tuple[str, str]]:
             if (f.family, f.inference) == own
         )
         name, tau = model_name(*own), f"{fit.tau:.2f}".replace("-", "−")
-        words = f"{capitalised(name)}, with Kendall's τ of {tau}. {choice.reason}"
+        words = f"{capitalised(name)}, with Kendall's τ of {tau}"
+        if fit.lower_tail > 0 or fit.upper_tail > 0:
+            words += (
+                f" and tail dependence of {fit.lower_tail:.2f} below and {fit.upper_tail:.2f} above"
+            )
+        words += f". {choice.reason}"
         if choice.rivals:
             rivals = (spoken(rival.strip()) for rival in choice.rivals.split(","))
             words += f" The data cannot tell it from {listing(rivals, 8)}."
+        if subject.contract and choice.inference == "ranks":
+            words += " On ranks it is priced with each series' own record, not a fitted margin."
         yield "Copula", words
         tests = [
             t
