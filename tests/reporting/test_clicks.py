@@ -90,19 +90,6 @@ def test_a_region_s_page_has_every_word_of_explain_and_pictures(browser, priced,
     )
 
 
-def test_a_region_s_page_prints_alone_with_every_year(browser):
-    browser.click("td.region a")
-    browser.act("window.dispatchEvent(new Event('beforeprint'))")
-    browser.call("Emulation.setEmulatedMedia", media="print")
-    printed, headings = browser.text(), browser.text("h1")
-    browser.call("Emulation.setEmulatedMedia", media="")
-    assert headings == "São João"
-    assert all(
-        str(year) in printed.partition("Every year's payout")[2] for year in range(1980, 2010)
-    )
-    assert "Print the rate sheet" not in printed
-
-
 @pytest.mark.parametrize(
     ("study", "target", "opens"),
     [

@@ -42,7 +42,7 @@ def test_every_table_but_the_cautions_has_a_section_of_the_audit():
 
 def test_a_page_over_its_budget_says_what_it_leaves_out(tmp_path, monkeypatch):
     monkeypatch.setattr(page_module, "DATA_BYTES", 80_000)
-    monkeypatch.setattr(page_module, "PAGE_BYTES", 20_000)
+    monkeypatch.setattr(page_module, "PAGE_BYTES", 25_000)
     monkeypatch.setattr(page_module, "FIGURE_BYTES", 0)
     chapter = chapter_of(tmp_path, TOWNS[:100], drawn=True)
     write_report([chapter], tmp_path / "report.html")

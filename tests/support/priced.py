@@ -78,7 +78,7 @@ def sheet_text(account):
     return " ".join(" ".join(explanation_lines(sheet, 1000, full=False)).split())
 
 
-def priced_results(folder, **changes):
+def priced_results(folder, cautions=(BLOCKER,), simulated=False, name="study", **changes):
     """Each series has a file of its own, whose rows run through its regions in order."""
     settings = SETTINGS | changes
     study = study_of(**settings)
@@ -107,6 +107,6 @@ def priced_results(folder, **changes):
         "copulas": copulas,
         "selection": selection,
         **price_study(study, StoredFits(trends, detrended, margins, copulas), {}, 1),
-        "cautions": pd.DataFrame([BLOCKER]),
+        "cautions": pd.DataFrame(cautions),
     }
-    return results_of(folder, tables, **settings)
+    return results_of(folder, tables, simulated, name, **settings)

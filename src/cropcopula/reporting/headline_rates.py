@@ -18,8 +18,8 @@ from cropcopula.core.artifacts.definition import (
 from cropcopula.core.words import level
 from cropcopula.pricing.rating.quoted import QUOTED, quoted_rates
 from cropcopula.pricing.rating.tables import PREMIUMS, RECOMMENDED
-from cropcopula.reporting.contract_words import money_in_words
 from cropcopula.reporting.escaping import file_stem
+from cropcopula.reporting.money_words import contract_money
 from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.sheet import Sheet
 
@@ -76,7 +76,7 @@ def _grid(name: str, contract: str, rates: pd.DataFrame, results: StudyResults) 
         if rates["coverage"].nunique() <= 1:
             shown["commercial_rate"] = number("commercial_rate", "With its loads", FRACTION)
             if results.study.contracts[contract].sum_insured:
-                unit = money_in_words(next(rates.sort_values("pure_rate").itertuples())) or "money"
+                unit = contract_money(results, contract).unit or "money"
                 shown["pure_premium"] = number("pure_premium", "Pure rate × sum insured", unit)
         renamed = {source: column.name for source, column in shown.items()}
         grid = grid.merge(rows[["region", *shown]].rename(columns=renamed), on="region", how="left")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cropcopula.core.config.contract import ContractTerms
+from cropcopula.core.status import OK
 from cropcopula.pricing.contracts.money import unit_halves
 from cropcopula.reporting.number_format import exact, money, money_texts, percents
 from cropcopula.reporting.results import StudyResults
@@ -47,7 +48,7 @@ class MoneyWords:
 
 
 def money_words(contract: ContractTerms, line: Any, results: StudyResults) -> MoneyWords:
-    """From any row of the contract's `terms`, or of its rates where it has no terms."""
+    """From a row of the contract's `terms`, or else anything with its `currency` and area."""
     if getattr(line, "liability", None) == 1:
         return MoneyWords(is_share=True)
     currency, area = (_text(line, name) for name in ("currency", "area_unit"))
@@ -56,6 +57,16 @@ def money_words(contract: ContractTerms, line: Any, results: StudyResults) -> Mo
             return outcome_words(contract, line, results)
         return MoneyWords(harvest_unit=unit, area=area)
     return MoneyWords(currency, area=area)
+
+
+def contract_money(results: StudyResults, name: str) -> MoneyWords:
+    """Of one of the study's contracts, which is the same in every region."""
+    contract, terms = (
+        results.study.contracts[name].within(results.study),
+        results.term_sheet["terms"],
+    )
+    lines = terms[(terms["contract"] == name) & (terms["status"] == OK)]
+    return money_words(contract, next(lines.itertuples(), contract), results)
 
 
 def outcome_words(contract: ContractTerms, line: Any, results: StudyResults) -> MoneyWords:
@@ -71,7 +82,7 @@ def _unvalued_unit(contract: ContractTerms, line: Any, results: StudyResults) ->
     harvest, *others = contract.variables
     is_unvalued = (
         getattr(line, "unit_value", None) == 1
-        and not line.market_price > 0
+        and not (line.market_price or 0) > 0
         and set(others) <= set(contract.price_changes)
     )
     return unit_halves(results.units.get(harvest))[0] if is_unvalued else ""

@@ -55,6 +55,13 @@ def test_a_setting_that_no_table_used_may_change():
     assert listed["series"]["yield"]["trend"] == "quadratic"
 
 
+def test_a_title_makes_no_table_out_of_date():
+    config = tiny_config()
+    config["studies"]["crop"]["contracts"]["revenue"]["title"] = "Revenue cover"
+    list_small_run(config)
+    assert read_manifest(MANIFEST).config["studies"]["crop"]["contracts"]["revenue"]["title"]
+
+
 def test_scratch_files_go_and_old_results_stay_with_a_warning():
     scratch = ["crop/shards/gof.3-of-3.parquet", "crop/.margins.parquet.partial"]
     old = ["crop/backtest.parquet", "gone/premiums.parquet", "gone/tables/premiums.csv"]

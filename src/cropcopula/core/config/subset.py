@@ -4,10 +4,10 @@ A rule reruns when its part changes. Reading a key outside the part raises Attri
 stage cannot come to depend on a setting that would not trigger it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
-from cropcopula.core.config.base import Settings
+from cropcopula.core.config.base import Settings, Titled
 from cropcopula.core.config.study import Study
 
 # A contract that names no series finds them by these, so they come with it.
@@ -26,7 +26,7 @@ USING_SOME_TERMS = ("state_terms", "portfolio", "uncertainty")
 def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
     """Plain values of `keys`, such as `years`, `select.margin` or `series.trend` (of all).
 
-    The titles of series, contracts and parts are null unless `title` is among the keys.
+    The titles of series, contracts and parts are left out unless `title` is among the keys.
     """
     include: dict[str, Any] = {}
     keys = list(keys)
@@ -43,19 +43,17 @@ def pick(study: Study, keys: Iterable[str]) -> dict[str, Any]:
         else:
             include.setdefault(group, set()).add(name)
     picked = study.model_dump(mode="json", include=include)
-    if "title" not in keys:
-        for settings in _with_titles(picked):
-            settings["title"] = None
-    return picked
+    return picked if "title" in keys else _without_titles(picked)
 
 
-def _with_titles(study: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Among a study's plain values, the series, contracts and parts that have the key `title`."""
+def _without_titles(study: dict[str, Any]) -> dict[str, Any]:
+    """A study's plain values, less the titles of its series, contracts and parts."""
     for settings in (*study.get("series", {}).values(), *study.get("contracts", {}).values()):
         parts = settings.get("parts")
         for each in (settings, *(parts.values() if isinstance(parts, dict) else ())):
-            if isinstance(each, dict) and "title" in each:
-                yield each
+            if isinstance(each, dict):
+                each.pop("title", None)
+    return study
 
 
 def for_contracts_of(study: Study, stage: str) -> Study:
@@ -84,9 +82,7 @@ def for_contracts_of(study: Study, stage: str) -> Study:
 def as_written(study: Study) -> dict[str, Any]:
     """Plain values of the keys that the config has. Writing out a default confirms it."""
     written = study.model_dump(mode="json", exclude_unset=True, exclude={"title", "figures"})
-    for settings in _with_titles(written):
-        del settings["title"]
-    return written
+    return _without_titles(written)
 
 
 def defaults_as_unwritten(study: Study) -> Study:
@@ -108,7 +104,9 @@ def restore(picked: dict[str, Any]) -> Study:
 
 def _forget_defaults(value: object) -> None:
     if isinstance(value, Settings):
-        for name in type(value).model_fields.keys() - value.model_fields_set:
+        # A contract is copied and compared whole, so it keeps an empty title.
+        kept = value.model_fields_set | ({"title"} if isinstance(value, Titled) else set())
+        for name in type(value).model_fields.keys() - kept:
             del value.__dict__[name]
         value = value.__dict__
     if isinstance(value, dict):

@@ -12,14 +12,15 @@ from cropcopula.pricing.contracts.description import describe
 from cropcopula.pricing.rating.quoted import KEYS
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.answer import design_finding, model_findings
+from cropcopula.reporting.bearings import backtest_words, moving_cautions, why_no_interval
 from cropcopula.reporting.blockers import blocked_by
 from cropcopula.reporting.contract_words import (
     farmer_share_in_words,
-    money_in_words,
     what_is_insured,
 )
 from cropcopula.reporting.headline_rates import headline_rates
-from cropcopula.reporting.number_format import money, span
+from cropcopula.reporting.money_words import MoneyWords, contract_money
+from cropcopula.reporting.number_format import span
 from cropcopula.reporting.results import StudyResults
 
 # With more regions than this, the ends of the range say less than its middle.
@@ -47,6 +48,7 @@ class Card:
     """The blocked regions, where the figures are those of the others."""
     left_out_for: str = ""
     """The headings of their blockers."""
+    moving_cautions: Sequence[str] = ()
 
     @property
     def coverage(self) -> str:
@@ -79,7 +81,7 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
             facts.append(
                 ("Commercial rate", f"{_commercial(shown)} {farmer_share_in_words(contract)}")
             )
-            facts += _premium(shown)
+            facts += _premium(shown, contract_money(results, name))
         yield Card(
             name,
             at,
@@ -92,6 +94,7 @@ def _cards(results: StudyResults, name: str, rates: pd.DataFrame) -> Iterator[Ca
             facts,
             left_out,
             " ".join(dict.fromkeys(f"{found.title}." for found in blockers)),
+            list(moving_cautions(cautions)),
         )
 
 
@@ -124,14 +127,14 @@ def _commercial(priced: pd.DataFrame) -> str:
     return f"With the loads, {span(rates.min(), rates.max())}."
 
 
-def _premium(priced: pd.DataFrame) -> list[tuple[str, str]]:
+def _premium(priced: pd.DataFrame, money: MoneyWords) -> list[tuple[str, str]]:
     """The premium in money, where its currency is known."""
-    premiums = priced.assign(premium=priced["pure_premium"] + priced["load"])
-    middle = list(premiums.sort_values("premium").itertuples())[len(priced) // 2]
-    if not isinstance(middle.currency, str):
+    if not money.currency:
         return []
-    unit, where = money_in_words(middle), ", in the median region" if len(priced) > 1 else ""
-    amounts = f"{money(middle.premium)} {unit} on a liability of {money(middle.liability)} {unit}"
+    premiums = priced.assign(premium=priced["pure_premium"] + priced["load"])
+    middle = premiums.sort_values("premium").iloc[len(priced) // 2]
+    where = ", in the median region" if len(priced) > 1 else ""
+    amounts = f"{money(middle['premium'])}{money.per_area}, to insure {money(middle['liability'])}"
     return [("Commercial premium", f"{amounts}{where}.")]
 
 
@@ -176,22 +179,10 @@ def _sureness(results: StudyResults, priced: pd.DataFrame) -> Iterator[str]:
         own = rows.iloc[[len(rows) // 2]][KEYS].merge(results["premiums"])["pure_rate"]
         if own.count() > 1:
             yield f"{whose} models give {span(own.min(), own.max())}."
-        yield "No interval was computed: `uncertainty` adds one."
-    if "backtest_scores" in results:
-        yield from _backtest(results["backtest_scores"], middle)
-
-
-def _backtest(scores: pd.DataFrame, quote: pd.Series) -> Iterator[str]:
-    model = RECOMMENDED if quote["basis"] == RECOMMENDED else "selected"
-    own = scores[(scores["contract"] == quote["contract"]) & (scores["model"] == model)]
-    own = own[own["coverage"].isna() | (own["coverage"] == quote["coverage"])]
-    for _, score in own.dropna(subset="loss_ratio").iterrows():
-        verdict = score.get("verdict")
-        yield (
-            f"Backtested on {counted(int(score['years']), 'year')}, payouts were "
-            f"{score['loss_ratio']:.2f} times the premiums"
-            + (f": {verdict}." if isinstance(verdict, str) else ".")
-        )
+        yield why_no_interval(results, middle["contract"], middle["basis"])
+    coverage = None if pd.isna(middle["coverage"]) else middle["coverage"]
+    if tested := backtest_words(results, middle["contract"], coverage, middle["basis"]):
+        yield tested
 
 
 def _fits_card(results: StudyResults) -> Card:

@@ -26,21 +26,29 @@ const extent = (values) => values.filter(Number.isFinite)
 
 const resized = new ResizeObserver((entries) => entries.forEach(({ target }) => target.redraw()));
 
+/* Calls `draw` whenever the element has a new width. */
+function whenResized(element, draw) {
+  let drawnAt = 0;
+  element.classList.add("fitted");
+  element.redraw = (anyway) => {
+    const width = element.clientWidth;
+    if (!width || (width === drawnAt && !anyway)) return;
+    // Changing the size of what is observed is not allowed while it is being reported.
+    resized.unobserve(element);
+    draw((drawnAt = width));
+    requestAnimationFrame(() => resized.observe(element));
+  };
+  resized.observe(element);
+}
+
 function chartFrame(title, keys, draw) {
   const canvas = html("div", { class: "canvas" });
-  let drawnAt = 0;
-  canvas.redraw = () => {
-    const width = canvas.clientWidth;
-    if (!width || width === drawnAt) return;
-    const [height, ...parts] = draw((drawnAt = width));
+  whenResized(canvas, (width) => {
+    const [height, ...parts] = draw(width);
     const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": title }, parts);
     picture.addEventListener("pointerleave", hideTip);
-    // Changing the size of what is observed is not allowed while it is being reported.
-    resized.unobserve(canvas);
     canvas.replaceChildren(picture);
-    requestAnimationFrame(() => resized.observe(canvas));
-  };
-  resized.observe(canvas);
+  });
   const legend = keys.map(([shape, tone, name]) => html("span", {}, html("i", { class: `${shape} ${tone}` }), name));
   return html("figure", { class: "chart" }, html("figcaption", {}, html("b", {}, title), legend), canvas);
 }

@@ -186,8 +186,6 @@ window.addEventListener("scroll", () => {
   clearTimeout(scrollTimer);
   scrollTimer = setTimeout(followScroll, SCROLL_REST_MS);
 }, { passive: true });
-// A rate sheet has every year's payout. Other folded tables print only if they were opened.
-window.addEventListener("beforeprint", () => document.querySelectorAll(".part-years details").forEach((table) => { table.open = true; }));
 window.addEventListener("popstate", draw);
 history.scrollRestoration = "manual";
 document.documentElement.classList.add("has-script");
