@@ -1,6 +1,7 @@
 """Each region's explanations, packed a few regions at a time so that a page opens quickly."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from cropcopula.reporting.explanation.blocks import Block, Explanation, Plot, TextTable
@@ -11,7 +12,8 @@ from cropcopula.reporting.report.packing import packed
 CHUNK = 32
 LIGHT = "To keep this file light,"
 IN_FULL = "`cropcopula explain FOLDER STUDY REGION --full` prints"
-WORKINGS = ("years", "data", "trend", "models")
+Form = Callable[[list[Explanation]], list[Explanation]]
+"""From one region's explanations to what the page keeps of them."""
 
 
 @dataclass
@@ -26,17 +28,16 @@ class RegionPages:
 
 
 def region_pages(rows: RegionRows, regions: list[str], budget: float) -> RegionPages:
-    """Within `budget` bytes: whole if they fit, else without their histories, else the first."""
+    """Within `budget` bytes: in the fullest form that fits, and failing that only the first."""
     count, pages = math.ceil(len(regions) / CHUNK), RegionPages()
-    is_brief = False
-    for start in range(0, len(regions), CHUNK):
+    forms: list[Form] = [list, _without_records, _without_lower_workings]
+    for done, start in enumerate(range(0, len(regions), CHUNK), 1):
         whole = [explanations(rows, region) for region in regions[start : start + CHUNK]]
-        chunk = "" if is_brief else packed(whole, 6)
-        done = len(pages.chunks)
+        chunk = packed(list(map(forms[0], whole)), 6)
         # Those still to come are taken to be of the mean size so far.
-        is_brief = is_brief or (pages.size + len(chunk)) * count / (done + 1) > budget
-        if is_brief:
-            chunk = packed(list(map(_shortened, whole)), 6)
+        while (pages.size + len(chunk)) * count / done > budget and len(forms) > 1:
+            forms.pop(0)
+            chunk = packed(list(map(forms[0], whole)), 6)
             pages.notice = (
                 f"{LIGHT} its region pages leave out the year-by-year record. {IN_FULL} it."
             )
@@ -48,8 +49,12 @@ def region_pages(rows: RegionRows, regions: list[str], budget: float) -> RegionP
     return pages
 
 
-def _shortened(accounts: list[Explanation]) -> list[Explanation]:
-    """One region's. Only a contract's highest coverage level keeps its workings."""
+def _without_records(accounts: list[Explanation]) -> list[Explanation]:
+    return list(map(_brief, accounts))
+
+
+def _without_lower_workings(accounts: list[Explanation]) -> list[Explanation]:
+    """Below a contract's highest coverage level, only the rate and the terms are left."""
     top = {account.contract: account.coverage for account in accounts}
     return [
         _brief(each) if each.coverage == top[each.contract] else _rate_alone(each)
@@ -61,9 +66,10 @@ def _rate_alone(explanation: Explanation) -> Explanation:
     sections = [
         replace(section, blocks=[block for block in section.blocks if not isinstance(block, Plot)])
         for section in explanation.sections
-        if section.key not in WORKINGS
+        if not section.is_working and section.key != "years"
     ]
-    notice = f"{LIGHT} only the highest coverage level has its workings. {IN_FULL} them."
+    notice = f"{LIGHT} only the highest coverage level has its past years and workings."
+    notice += f" {IN_FULL} them."
     return replace(explanation, sections=sections, notices=[*explanation.notices, notice])
 
 

@@ -5,7 +5,7 @@ const ROWS_WORTH_A_LINK = {
   vuong: "Vuong's tests",
   quotes: "quotes",
   settlement: "settlement",
-  household_gains: "households",
+  households: "households",
 };
 
 const sheetOf = (sheets, cover) => sheets.find(({ contract, coverage }) => contract === cover.contract && coverage === cover.coverage);
