@@ -8,6 +8,7 @@ import pandas as pd
 from cropcopula.analysis.basis_risk.tables import AS_SOLD
 from cropcopula.analysis.distance.tables import ALL_PAIRS
 from cropcopula.analysis.portfolio.tables import HISTORICAL
+from cropcopula.analysis.season.tables import ALL
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted, cover_name, out_of, p_is, percent, spoken
 from cropcopula.pricing.rating.quoted import at_top_coverage
@@ -174,12 +175,13 @@ def _reserve(results: StudyResults) -> Iterator[str]:
     for row in results["reserve"].dropna(subset="expected").itertuples():
         owed, expected, lower, upper = money_texts([row.owed, row.expected, row.lower, row.upper])
         currency = f" {row.currency}" if isinstance(row.currency, str) else ""
-        words = (
-            f"{cover_name(row.contract, row.coverage)}, for {whose}: {owed or 0}{currency} is owed"
-        )
+        name = "All contracts" if row.contract == ALL else cover_name(row.contract, row.coverage)
+        due = f"{owed}{currency} is owed" if owed else "what is owed is not yet known"
+        words = f"{name}, for {whose}: {due}"
         if row.closed < row.policies:
-            interval = f"{results.study.season.level:.0%} interval {lower} to {upper}"
-            words += f" so far, and {expected} is expected in all ({interval})"
+            words += f"{' so far' if owed else ''}, and {expected}{currency} is expected in all"
+            if lower != upper:
+                words += f" ({results.study.season.level:.0%} interval {lower} to {upper})"
         yield f"{words}; {row.left_out:,} could not be settled." if row.left_out else f"{words}."
 
 

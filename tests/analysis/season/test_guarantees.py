@@ -107,6 +107,10 @@ def test_each_policy_is_paid_on_its_own_terms(folder):
     assert settled["owed"].dropna().to_dict() == pytest.approx(owed)
     assert np.allclose(settled["liability"][:5], tables["quotes"]["liability"][:5])
     assert 5000 < settled.loc["silent", "expected"] < 9000
+    # Its own yield is the region's 2,100 and a normal noise, against a guarantee of 2,400.
+    spread = tables["farm_credibility"].set_index("farm")["spread"]["f2"] * 3000
+    upper = 20 * (2400 - norm.ppf(0.05, 2100, spread))
+    assert list(settled.loc["silent", ["lower", "upper"]]) == pytest.approx([0, upper], rel=0.03)
     whole = tables["reserve"].query("contract == 'all'").iloc[0]
     assert list(whole[["policies", "closed", "left_out"]]) == [5, 4, 1]
     assert whole["expected"] == pytest.approx(settled["expected"].sum())

@@ -58,6 +58,21 @@ def test_a_farm_keeps_the_guarantee_that_it_was_quoted(tmp_path):
     assert np.allclose(settled["policy_settlement"]["liability"], sale["quotes"]["liability"])
 
 
+def test_a_policy_has_the_guarantee_of_its_quote_where_the_burn_rate_has_another(tmp_path):
+    (tmp_path / "p.csv").write_text("region,contract,coverage,area\nA,c,0.9,10\n")
+    write(tmp_path)
+    # The early prices, which have no yield beside them, are twice the others.
+    years = np.arange(1985, 2021)
+    prices = np.where(years < 1995, 4, 2) + np.sin(years) / 5
+    pd.DataFrame({"time": years, "value": prices}).to_csv(tmp_path / "price.csv", index=False)
+    study = {"series": STUDY["series"] | {"price": {"file": "price.csv"}}, "policies": "p.csv"}
+    study |= {"contracts": {"c": {"type": "revenue", "coverage": [0.9], "tau": 0}}}
+    tables = run_settings(study | {"season": {"year": 2020}}, tmp_path)
+    quoted, (policy,) = tables["quotes"]["liability"][0], tables["policy_settlement"].itertuples()
+    assert quoted > 1.2 * 10 * tables["settlement"]["liability"][0]
+    assert [policy.liability, policy.owed] == pytest.approx([quoted, quoted - 21000 * prices[-1]])
+
+
 @pytest.mark.slow
 def test_a_long_list_expects_its_quotes_and_is_paid_policy_by_policy(tmp_path):
     rng, count = np.random.default_rng(6), 3000

@@ -1,6 +1,7 @@
 """Settling each policy of a list."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,8 @@ def settle_policies(
             try:
                 if not isinstance(season, RegionSeason):
                     raise UnpriceableError(season.reason if season else "no terms were sold there")
+                if (cover := season.cover.as_quoted()) is not season.cover:
+                    season = replace(season, cover=cover)
                 keeps_trigger = bool(
                     study.policies and name in (study.policies.region_trigger or ())
                 )
@@ -143,7 +146,9 @@ def _listed(rows: PolicyRows, season: RegionSeason) -> OwnTerms:
         is_sold |= own
     rows.refuse(~is_sold, "its contract has no such coverage level")
     ones = np.ones(len(asked))
-    return OwnTerms(rows["coverage"], ones, ones, ones * np.nan, rows["farm_yield"], ones < 0)
+    return OwnTerms(
+        rows["coverage"], ones, ones, ones * np.nan, rows["farm_yield"], ones < 0, ones < 0
+    )
 
 
 def _own_guarantees(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> OwnTerms:
@@ -175,4 +180,5 @@ def _own_guarantees(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool)
         rows["unit_liability"][ok] = insured if contract.sum_insured else insured * size[ok]
     is_stated = (is_own & (not keeps_trigger)) | contract.states_expected_yield
     level = np.where(is_own & keeps_trigger, 1.0, np.nan_to_num(rows["level_today"], nan=1.0))
-    return OwnTerms(coverage, ratio, level, rows["farm_spread"], rows["farm_yield"], is_stated)
+    spread, is_one_farm = rows["farm_spread"], ~(rows["farms"].astype(float) > 1)
+    return OwnTerms(coverage, ratio, level, spread, rows["farm_yield"], is_stated, is_one_farm)

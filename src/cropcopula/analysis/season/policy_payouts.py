@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
+from cropcopula.analysis.season.outcomes import Endings
 from cropcopula.analysis.season.settlement import RegionSeason
 from cropcopula.core.arrays import Booleans, Floats, Integers
+from cropcopula.pricing.contracts.farm_payout import FarmPayout, farms_of
 from cropcopula.pricing.policies.lattice import interpolated_if_cheaper
 from cropcopula.pricing.policies.rates import STEPS
 
@@ -15,6 +18,8 @@ from cropcopula.pricing.policies.rates import STEPS
 AT_ONCE = 256
 # The lattice's step in a farm's harvest, as a share of its expected yield.
 HARVEST_STEP = 0.02
+# One farm's interval comes from this many of its outcomes.
+FARM_OUTCOMES = 4000
 
 
 class OwnTerms(NamedTuple):
@@ -31,6 +36,8 @@ class OwnTerms(NamedTuple):
     """In the season; NaN where it is not known."""
     is_stated: Booleans
     """False where its expected yield is an estimate of ours."""
+    is_one_farm: Booleans
+    """False for a row that stands for several."""
 
     def rows(self, at: Integers) -> "OwnTerms":
         return OwnTerms(*(np.take(column, at) for column in self))
@@ -69,7 +76,7 @@ def outlook_of(terms: OwnTerms, season: RegionSeason) -> tuple[Floats, pd.Index]
         ratio = ratio / terms.level if cover.is_as_configured else ratio
         widening = np.nan_to_num(terms.spread / season.farm_risk.spread, nan=1.0)
 
-    def amounts(is_stated: bool, point: Floats) -> Floats:
+    def amounts(is_stated: bool, is_one_farm: bool, point: Floats) -> Floats:
         coverage, (ratio, widening) = point[:1], np.exp(point[1:3])
         schedule, values = cover.for_policies(coverage, ratio), list(endings.values)
         if is_reported:
@@ -77,13 +84,26 @@ def outlook_of(terms: OwnTerms, season: RegionSeason) -> tuple[Floats, pd.Index]
         elif cover.contract.insures_farms:
             schedule = season.over_farms(schedule, is_stated, widening)
         paid = schedule.payout(*values)[..., 0]
-        return np.r_[endings.prospect(paid, season.level), endings.by_year(paid)]
+        mean, *ends = endings.prospect(paid, season.level)
+        if is_one_farm and (farms := farms_of(schedule)):
+            ends = _ends_for_one_farm(farms, endings, season.level)
+        return np.r_[mean, ends, endings.by_year(paid)]
 
     years = endings.by_year(endings.weights).index
     points = np.column_stack([np.nan_to_num(terms.coverage), np.log([ratio, widening]).T, harvest])
     shares = np.empty((len(points), 3 + len(years)))
-    for is_stated in np.unique(terms.is_stated):
-        own = terms.is_stated == is_stated
-        at_point = partial(amounts, is_stated)
+    kinds = np.column_stack([terms.is_stated, terms.is_one_farm])
+    for kind in np.unique(kinds, axis=0):
+        own, at_point = (kinds == kind).all(axis=1), partial(amounts, *kind)
         shares[own] = interpolated_if_cheaper(at_point, points[own], (*STEPS, HARVEST_STEP))
     return np.maximum(shares, 0.0), years
+
+
+def _ends_for_one_farm(farms: FarmPayout, endings: Endings, level: float) -> list[float]:
+    """The interval of what a single farm is paid, which is far wider than that of farms' mean."""
+    steps = np.arange(FARM_OUTCOMES) + 0.5
+    at = np.searchsorted(endings.weights.cumsum(), steps / FARM_OUTCOMES)
+    # Multiples of irrational numbers spread the farm's own luck evenly over the endings.
+    noise, chance = ndtri(steps * np.sqrt(2) % 1), steps * np.sqrt(3) % 1
+    paid = farms.to_farms(noise, chance, *(values[at] for values in endings.values))[:, 0]
+    return np.quantile(paid, [(1 - level) / 2, (1 + level) / 2]).tolist()

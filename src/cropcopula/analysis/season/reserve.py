@@ -20,9 +20,9 @@ def reserve_of(rows: pd.DataFrame, swings: Swings, level: float, is_list: bool) 
         currency=rows["currency"].astype(object).groupby(rows["contract"]).transform("first"),
     )
     groups = list(rows.groupby(KEYS, dropna=False, sort=False))
-    if is_list and rows["contract"].nunique() > 1:
-        by_currency = rows.groupby("currency", dropna=False, sort=False)
-        groups += (((ALL, np.nan, currency), own) for currency, own in by_currency)
+    for currency, own in rows.groupby("currency", dropna=False, sort=False) if is_list else ():
+        if own["contract"].nunique() > 1:
+            groups.append(((ALL, np.nan, currency), own))
     sums, swings = [], list(swings)
     for key, own in groups:
         contracts = set(own["contract"])

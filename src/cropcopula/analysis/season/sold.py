@@ -98,6 +98,15 @@ class SoldCover:
             raise UnpriceableError("the table does not state its payout, and the config's differs")
         return self._stated_line()
 
+    def as_quoted(self) -> "SoldCover":
+        """With the guarantee that a list's policies were quoted, if that is not the rows'."""
+        quoted = self.recorded.get("quoted")
+        if not quoted or not self.is_as_configured:
+            return self
+        moved = SoldCover(self.contract, [_with(row, quoted) for row in self.rows])
+        stated = terms_rows(self._at(self.coverages), moved._own(self.coverages))
+        return SoldCover(self.contract, list(map(_with, moved.rows, stated)))
+
     def for_policies(self, levels: Floats, ratio: float) -> Schedule:
         """The payout at these coverage levels, on `ratio` times the expected yield. Only a
         guarantee has other levels and yields than those that are listed."""
@@ -137,8 +146,11 @@ class SoldCover:
 
     def _parts(self) -> list[Part]:
         parts = []
+        lacking = self.contract.index_terms.keys() - {row.part for row in self._part_rows}
+        if lacking and self.settings:
+            raise UnpriceableError(f"the sold table has lost the row of {min(lacking)}")
         for name in dict.fromkeys(row.part for row in self._part_rows):
-            rows = [row for row in self._part_rows if row.part == name]
+            rows = sorted((r for r in self._part_rows if r.part == name), key=lambda r: r.step)
             row, steps = rows[0], [(r.trigger, r.limit) for r in rows if pd.notna(r.step)]
             needed = np.ravel(steps) if steps else [getattr(row, column) for column in LINE]
             if pd.isna([*needed, row.liability]).any() or row.peril not in ("deficit", "excess"):
@@ -218,6 +230,10 @@ class SoldCover:
             }
         kinks = [] if row.expected_price > 0 else [[*end, *trigger]]
         return Schedule(row.expected, liability, StatedPayout(payout, terms), kinks)
+
+
+def _with(row: Any, cells: Keys) -> Any:
+    return row._replace(**{column: cell for column, cell in cells.items() if cell is not None})
 
 
 def _outlook_of(recorded: Keys) -> SeriesOutlook:

@@ -80,7 +80,8 @@ def _sold_terms(study: Study, data_dir: Path, read: Reader) -> pd.DataFrame:
     assert study.season
     path = study.season.sold_path(data_dir)
     if path is None:
-        return read("terms").reindex(columns=tables.SOLD_TERMS.column_names)
+        numbers = {c.name: float for c in tables.SOLD_TERMS.columns if c.kind == "number"}
+        return read("terms").reindex(columns=tables.SOLD_TERMS.column_names).astype(numbers)
     index = RegionIndex.of_inventory(read("inventory"))
     sold = read_sold(path, index)
     if not sold["contract"].isin(list(study.contracts)).any():

@@ -78,7 +78,7 @@ RESERVE = Table(
     "The sums over all policies, or without a list over one policy in each region. Regions share "
     "each past year, so the interval is not the sum of theirs.",
     (
-        text("contract", "Name of the contract, or `all` for those of one currency"),
+        text("contract", "Name of the contract, or `all` for several of one currency"),
         number("coverage", "Coverage level; null for a list's policies", COVERAGE.unit),
         integer("policies", "Policies in the sums"),
         integer("closed", "Those of them whose whole outcome is known"),

@@ -59,7 +59,8 @@ def price_study(
         forecasts = forecasts_in(fits.series(study, neighbours), names)
         tables |= forecast_tables(forecasts, RECOMMENDED)
         tables[PREDICTORS.name] = predictor_table(study, forecasts)
-    return tables | term_sheet(study, by_contract)
+    recommends = {(row["contract"], row["region"]) for row in found[RECOMMENDATION.name]}
+    return tables | term_sheet(study, by_contract, recommends)
 
 
 def with_intervals(premiums: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFrame:

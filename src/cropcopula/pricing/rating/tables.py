@@ -186,8 +186,8 @@ TERMS = Table(
         json_text(
             "recorded",
             "For the settlement, what the region's records gave: each of its `series`' normal and "
-            "gauge, the level and approved yield of its `farms`, and for a payout without a "
-            "trigger here, the `outlooks` that its terms refer to",
+            "gauge, the level and approved yield of its `farms`, what the `quoted` rate expects if "
+            "that differs, and for a payout without a trigger here, the `outlooks` of its series",
         ),
     ),
     _has_a_payout,

@@ -1,7 +1,7 @@
 """Each region's terms in their own units, and what every past time would have paid."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,18 @@ from cropcopula.core.artifacts.definition import Table
 from cropcopula.core.config.study import Study
 from cropcopula.core.status import OK, Failure
 from cropcopula.pricing.contracts.description import describe
+from cropcopula.pricing.contracts.farm_payout import expected_yield_of
+from cropcopula.pricing.contracts.guarantee import takes_stated_terms
 from cropcopula.pricing.contracts.payout import PayoutContract, has_payout
-from cropcopula.pricing.contracts.schedule import TOTAL, Part, Schedule
-from cropcopula.pricing.models.candidates import BURN, Candidate
+from cropcopula.pricing.contracts.schedule import TOTAL, Part, Schedule, UnpriceableError
+from cropcopula.pricing.models.candidates import BURN, Candidate, selected_candidate
 from cropcopula.pricing.models.fit import fit_models
 from cropcopula.pricing.models.market import paid_at
 from cropcopula.pricing.models.region_model import RegionModel, RegionModels
 from cropcopula.pricing.models.stored import stored_series
 from cropcopula.pricing.rating.premium_rows import Row
-from cropcopula.pricing.rating.rates import own_means, price
-from cropcopula.pricing.rating.tables import MOVED, PAYOUTS, SCHEDULE_SAMPLES, TERMS
+from cropcopula.pricing.rating.rates import own_means, own_schedule, price
+from cropcopula.pricing.rating.tables import MOVED, PAYOUTS, RECOMMENDED, SCHEDULE_SAMPLES, TERMS
 
 # Points along each series at which a payout is sampled for its picture.
 SAMPLES = 201
@@ -28,8 +30,15 @@ SAMPLES = 201
 SAMPLED_MARGIN = 0.1
 
 
-def term_sheet(study: Study, models: Mapping[str, RegionModels]) -> dict[str, pd.DataFrame]:
-    """`terms`, `payouts` and `schedule_samples`, under the terms of each region's burn rate."""
+def term_sheet(
+    study: Study,
+    models: Mapping[str, RegionModels],
+    recommended: Collection[tuple[str, str | None]] = (),
+) -> dict[str, pd.DataFrame]:
+    """`terms`, `payouts` and `schedule_samples`, under the terms of each region's burn rate.
+
+    `recommended` has each contract and region whose quoted rate is the recommended one.
+    """
     terms: list[Row] = []
     payouts: list[Row] = []
     samples: list[Row] = []
@@ -48,8 +57,10 @@ def term_sheet(study: Study, models: Mapping[str, RegionModels]) -> dict[str, pd
             schedule = burn.rates.schedule
             stated: Row = {"volatility": model.volatility, "tau": model.tau, "status": OK}
             stated |= {"currency": money.currency, "area_unit": money.area_unit} | _moved(model)
+            recorded = _quoted_guarantee(contract, model, schedule, (name, region) in recommended)
             if not schedule.parts and "trigger" not in schedule.stated:
-                stated["recorded"] = _outlooks(contract, model)
+                recorded["outlooks"] = _outlooks(contract, model)
+            stated["recorded"] = json.dumps(recorded) if recorded else None
             terms += (keys | row | stated for row in terms_rows(contract, schedule))
             if describe(contract).is_sampled:
                 samples += (keys | block for block in _samples(contract, model, schedule))
@@ -98,8 +109,26 @@ def _moved(model: RegionModel) -> Row:
     return {column: factor for column, factor in factors if factor != 1}
 
 
-def _outlooks(contract: PayoutContract, model: RegionModel) -> str:
-    """As JSON, all that the burn rate's schedule was made from, less any NaN."""
+def _quoted_guarantee(
+    contract: PayoutContract, model: RegionModel, burn: Schedule, is_recommended: bool
+) -> Row:
+    """What the quoted rate expects, where that is not what the burn rate does. Under `expected:
+    mean` each model takes its own, and a list's policies are sold on the quoted one's."""
+    candidate = Candidate(RECOMMENDED) if is_recommended else selected_candidate(model)
+    if not takes_stated_terms(contract) or not (is_recommended or candidate.margins):
+        return {}
+    try:
+        quoted = own_schedule(contract, model, candidate)
+    except UnpriceableError:
+        return {}
+    if np.isclose(quoted.expected, burn.expected, rtol=1e-9, atol=0, equal_nan=True):
+        return {}
+    expected = {"expected_yield": expected_yield_of(quoted, quoted.expected)}
+    return {"quoted": expected | {"expected_price": quoted.stated.get("expected_price")}}
+
+
+def _outlooks(contract: PayoutContract, model: RegionModel) -> list[Row]:
+    """All that the burn rate's schedule was made from, less any NaN."""
     outlooks = []
     for outlook in model.outlooks(own_means(contract, model, Candidate(BURN))):
         back = outlook.seasons_back and outlook.seasons_back()
@@ -109,7 +138,7 @@ def _outlooks(contract: PayoutContract, model: RegionModel) -> str:
         outlooks.append(
             {n: np.array(v).tolist() for n, v in fields.items() if np.isfinite(v).all()}
         )
-    return json.dumps({"outlooks": outlooks})
+    return outlooks
 
 
 def _part_terms(part: Part) -> Iterator[Row]:

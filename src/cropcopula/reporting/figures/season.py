@@ -1,5 +1,6 @@
 """The season so far, against the fan of past years and the trigger."""
 
+import json
 from collections.abc import Iterator
 
 import pandas as pd
@@ -33,6 +34,8 @@ def seasons_so_far(material: Material) -> Iterator[Drawing]:
         for panel, (series, path) in zip(axes, own.groupby("series", sort=False), strict=True):
             lines, (state,) = _of(terms, series, region), _of(states, series, region).itertuples()
             _draw(panel, path, lines)
+            for threshold in _where_points_start(terms, series):
+                panel.axhline(threshold, c=RED, ls="-.", lw=0.9, label="points start")
             panel.set(
                 title=f"{short(str(series), 24)}: {state.state}",
                 xlabel=f"{state.step}s into the window",
@@ -55,6 +58,13 @@ def _regions(material: Material) -> list[str | None]:
 
 def _of(rows: pd.DataFrame, series: object, region: str | None) -> pd.DataFrame:
     return rows[(rows["series"] == series) & (rows["region"].isna() | (rows["region"] == region))]
+
+
+def _where_points_start(terms: pd.DataFrame, series: object) -> set[float]:
+    """The thresholds from which this series earns points in the sums that were sold."""
+    sold = (json.loads(settings)["series"] for settings in terms["settings"].dropna().unique())
+    rules = (keys.get("points", {}).get(series) for each in sold for keys in each.values())
+    return {rule.get("below", rule.get("above", 0.0)) for rule in rules if rule is not None}
 
 
 def _draw(panel: Axes, path: pd.DataFrame, terms: pd.DataFrame) -> None:

@@ -59,7 +59,7 @@ SECTIONS = (
         "The season",
         "What is owed under the terms that were sold, and what is expected by the season's end. "
         "Open weather is completed with each past year's days; a yield or a price comes from its "
-        "forecast. Each region's statement is in the study's folder `statements`.",
+        "forecast. Each region's statement is in the study's folder of statements.",
         ("settlement", "reserve", "season_filled_days", "policy_settlement"),
         season.TABLES,
     ),
