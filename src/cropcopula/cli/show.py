@@ -15,6 +15,7 @@ from cropcopula.analysis.cautions.tables import BLOCKER
 from cropcopula.core.artifacts.definition import Column, Table
 from cropcopula.core.artifacts.parquet import read_definition, read_provenance, read_table
 from cropcopula.core.errors import InputError, suggestion
+from cropcopula.core.plugins.record import read_records
 from cropcopula.ingest.geography.region_ids import RegionIndex
 from cropcopula.reporting.blockers import RATE_COLUMNS
 from cropcopula.reporting.columns import aligned
@@ -47,6 +48,7 @@ def show(file: Path, rows: int, where: Sequence[str]) -> Exit:
         *(["input", f"{digest} {name}"] for name, digest in made.inputs.items()),
         ["code", made.code],
         ["packages", ", ".join(map(" ".join, made.packages.items()))],
+        *(["plug-in", f"{r.title}, {r.digest}"] for r in read_records(made.plugins)),
         ["format", str(made.format_version)],
     ]
     _print_section("Provenance", aligned(record))

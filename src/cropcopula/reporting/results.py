@@ -13,6 +13,7 @@ from cropcopula.core.artifacts.stored_tables import StoredTables
 from cropcopula.core.config.base import titles_of
 from cropcopula.core.config.study import Study
 from cropcopula.core.config.subset import defaults_as_unwritten
+from cropcopula.core.plugins.record import PluginRecord, plugins_behind
 from cropcopula.core.words import level
 from cropcopula.reporting.escaping import one_line
 
@@ -76,6 +77,11 @@ class StudyResults:
         """Those that have no region, and so serve them all."""
         inventory = self["inventory"]
         return set(inventory.loc[inventory["region"].isna(), "series"])
+
+    @cached_property
+    def plugins(self) -> list[PluginRecord]:
+        """The researcher's own models that it uses."""
+        return plugins_behind(self.provenance.values())
 
     @cached_property
     def simulated(self) -> bool:

@@ -15,7 +15,7 @@ from cropcopula.cli.bundling.software import Software
 from cropcopula.core.config.named_files import companions
 from cropcopula.core.errors import InputError
 from cropcopula.core.locations import LIBRARY, PROJECT
-from cropcopula.core.plugins.plugin import PluginRecord
+from cropcopula.core.plugins.record import PluginRecord
 
 
 @pytest.mark.parametrize(

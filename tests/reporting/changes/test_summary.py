@@ -12,7 +12,6 @@ from cropcopula.cli.main import main
 from cropcopula.core.artifacts.parquet import write_table
 from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.run import parse_config
-from cropcopula.core.plugins.plugin import unregister
 from cropcopula.fitting.trends.tables import TRENDS
 from cropcopula.ingest.series.tables import INVENTORY, NEIGHBOURS, OBSERVATIONS
 from cropcopula.pricing.farms.tables import FARM_RISK
@@ -76,7 +75,7 @@ def run(tmp_path):
         config["books"] = (
             {"all": {"studies": ["s"]}} if "all/book_measures.parquet" in outputs else {}
         )
-        Manifest(config, ["s"], {}, {"y.csv": str(values)}, outputs).write(
+        Manifest(config, ["s"], {}, {"y.csv": str(values)}, outputs, plugins=made.plugins).write(
             results / "manifest.json"
         )
         return results.parent
@@ -261,7 +260,4 @@ def test_the_command_ends_with_every_table_that_differs(run, capsys, spread, end
 
 def test_an_edited_plugin_is_the_cause_only_where_it_is_used(run):
     old, new = ({"plugins": {"of_yield": digest, "of_rain": digest}} for digest in "ab")
-    try:
-        assert cause_in_alto(run, old, new) == "the plug-in of_yield"
-    finally:
-        unregister(old["plugins"])
+    assert cause_in_alto(run, old, new) == "the plug-in of_yield"

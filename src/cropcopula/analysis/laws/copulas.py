@@ -18,7 +18,7 @@ SHARES = np.linspace(0, 1, 7)
 # The two differ, so that no point lies on a diagonal, where a density may have a kink.
 U, V = np.linspace(0.011, 0.987, 21)[:, None], np.linspace(0.017, 0.981, 20)
 EDGE = 1e-6
-MODERATE_TAU = 0.6
+MODERATE_TAU, ALL_BUT_SINGULAR = 0.6, 0.9
 SAMPLE_SIZE = 400
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -87,11 +87,14 @@ def _of_derivatives(copula: Copula) -> Iterator[LawTrial]:
         wanted = family.differenced_density(U, V, theta)
         law = "the density integrates to the CDF"
         yield agreement(law, copula.pdf(U, V), wanted, 0.01 * wanted + 1e-3, where)
-    back = copula.conditional_cdf(U, copula.conditional_quantile(U, V))
-    law = "the conditional quantile inverts the conditional CDF, which has no jump"
-    yield agreement(law, back, V, 1e-3, where)
+    quantiles = copula.conditional_quantile(U, V)
+    law = "the conditional quantile inverts the conditional CDF"
+    yield agreement(law, copula.conditional_cdf(U, quantiles), V, 1e-3, where)
     tau = family.integrated_tau(theta)
     yield agreement("tau is 4 E[C(U, V)] - 1", copula.tau, tau, 0.005, where)
+    if abs(tau) < ALL_BUT_SINGULAR:
+        beyond = copula.conditional_cdf(U, quantiles + 1e-4 * U * (1 - U))
+        yield agreement("the conditional CDF has no jump", beyond, V, 0.01, where)
     # Under strong dependence, no depth that can be computed shows a limit.
     if abs(tau) < MODERATE_TAU:
         law = "the tail dependences are the limits of the CDF"

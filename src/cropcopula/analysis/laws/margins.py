@@ -30,7 +30,7 @@ def margin_laws(name: str, series: Sequence[Floats] = TRIAL_SERIES) -> Iterator[
     fits = [(family.fit(values[None])[0], values) for values in allowed]
     fits = [(row, values) for row, values in fits if np.isfinite(row).all()]
     if not fits:
-        cause = "`pdf` is positive at every value under what `start` gives, within `bounds`"
+        cause = "`pdf` is positive at every value under what `start` gives"
         yield LawTrial(FITS, f"no trial series has a fit. See that {cause}")
         return
     yield LawTrial(FITS)

@@ -12,8 +12,7 @@ from cropcopula.core.config.inputs import TableFile
 from cropcopula.core.config.named_files import file_names
 from cropcopula.core.config.study import Study
 from cropcopula.core.locations import PROJECT
-from cropcopula.core.plugins.digest import installed_digest
-from cropcopula.core.plugins.plugin import PluginRecord, read_records
+from cropcopula.core.plugins.record import PluginRecord, read_records
 from cropcopula.core.words import listing
 from cropcopula.reporting.manifest.papers import DIGESTS, paper_files, recorded_paper
 from cropcopula.reporting.manifest.verification import verify
@@ -94,8 +93,7 @@ class PackedRun:
     @cached_property
     def plugins(self) -> list[PluginRecord]:
         """The models of the author's own that the studies use."""
-        records = (r for table in self.tables.values() for r in read_records(table.plugins))
-        return list({record.name: record for record in records}.values())
+        return read_records(self.manifest.plugins)
 
     def staleness(self) -> list[str]:
         """Each reason why today's files and software would not give these results."""
@@ -111,11 +109,6 @@ class PackedRun:
                 "Papers that were edited or are of an earlier run, to ask for again or delete": (
                     self._stale_papers()
                 ),
-                "Plug-ins whose package has changed since the run": [
-                    record.name
-                    for record in self.plugins
-                    if record.entry_point and installed_digest(record.entry_point) != record.digest
-                ],
                 "Other versions than at the run, which only --forceall cures": self._upgrades(),
             }
         return [f"{fault}: {listing(names, 6)}." for fault, names in faults.items() if names]

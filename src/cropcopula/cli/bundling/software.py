@@ -30,7 +30,7 @@ from cropcopula.cli.bundling.privacy import Guard
 from cropcopula.core.errors import InputError
 from cropcopula.core.locations import LIBRARY, PROJECT
 from cropcopula.core.plugins.digest import imported_modules
-from cropcopula.core.plugins.plugin import PluginRecord
+from cropcopula.core.plugins.record import PluginRecord
 
 OWN = "cropcopula"
 CODE = "code"

@@ -156,8 +156,7 @@ def _installed(names: Collection[str]) -> Iterator[Plugin]:
             source, place = _package(point), f"{point.module}:{point.attr}"
             with blaming(f"plugins: loading {place} of {source}"):
                 model = point.load()
-            origin = {"package": point.dist and point.dist.name, "entry_point": place}
-            plugin = plugin_of(model, source, digest=installed_digest(place), **origin)
+            plugin = plugin_of(model, source, entry_point=place, digest=installed_digest(place))
             if plugin.record.name != point.name:
                 raise InputError(
                     f"plugins: {source} offers {place} as {point.name!r}, but its `name` is "

@@ -98,7 +98,9 @@ def blaming(culprit: str) -> Iterator[None]:
         raise
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [f for f in frames if not f.filename.startswith((str(LIBRARY), "<frozen"))][1:]
+        own = [
+            f for f in frames if str(LIBRARY) not in f.filename and "importlib" not in f.filename
+        ]
         deepest = [f for f in own if f.filename == own[0].filename][-1:]
         place = "".join(f" at line {f.lineno} of {f.filename}" for f in deepest)
         message = f"{culprit} raised {type(error).__name__}{place}: {error}"
@@ -142,4 +144,4 @@ def records_for(plugins: Iterable[Plugin], *studies: Any) -> list[dict[str, Any]
     """The records of those of `plugins` that these plain settings name."""
     named = set().union(*map(names_in, studies))
     records = sorted((plugin.record for plugin in plugins), key=lambda record: record.name)
-    return [r.model_dump(mode="json", exclude_defaults=True) for r in records if r.name in named]
+    return [record.plain for record in records if record.name in named]

@@ -1,13 +1,14 @@
 """What is read off a plug-in's class and stored with results, so that they open without it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from inspect import getdoc, signature
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
 
+from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.base import Settings
 from cropcopula.core.errors import InputError
 from cropcopula.core.plugins.interface import (
@@ -35,10 +36,8 @@ class PluginRecord(Settings):
     kind: Literal["margin", "copula", "index", "contract"]
     source: str
     """Its file as the config names it, or its package and that one's version."""
-    package: str | None = None
-    """The installed package that it came from, if it did."""
     entry_point: str | None = None
-    """`module:Class` in that package."""
+    """`module:Class`, if it came from an installed package."""
     digest: str = ""
     """SHA-256 of the code that it reaches."""
     parameters: list[str] = Field([])
@@ -55,6 +54,11 @@ class PluginRecord(Settings):
     @property
     def title(self) -> str:
         return f"the {self.kind} `{self.name}` of {self.source}"
+
+    @property
+    def plain(self) -> dict[str, Any]:
+        """As it is stored."""
+        return self.model_dump(mode="json", exclude_defaults=True)
 
 
 def record_of(model: Any, source: str, **origin: Any) -> PluginRecord:
@@ -85,6 +89,12 @@ def read_records(stored: Any) -> list[PluginRecord]:
         raise InputError("The list of plug-ins in these results is damaged. Run again.") from None
 
 
+def plugins_behind(tables: Iterable[Provenance]) -> list[PluginRecord]:
+    """The records of the plug-ins that these tables were made with, by name."""
+    records = {record.name: record for table in tables for record in read_records(table.plugins)}
+    return [records[name] for name in sorted(records)]
+
+
 def names_in(study: Any) -> set[str]:
     """Every model that a study's plain settings name. They need not be valid, nor whole."""
 
@@ -103,7 +113,7 @@ def names_in(study: Any) -> set[str]:
 
 def _of_margin(model: Any) -> dict[str, Any]:
     _require_defined(model, "cdf", "pdf")
-    names = _arguments(model.cdf)[1:]
+    names = _arguments(model, "cdf")[1:]
     if not names or "zero_share" in names:
         raise ValueError("`cdf` must name the parameters, as in `cdf(self, x, mean, scale)`.")
     if not (hasattr(model, "start") or hasattr(model, "fit")):
@@ -125,7 +135,7 @@ def _of_copula(model: Any) -> dict[str, Any]:
 
 def _of_index(model: Any) -> dict[str, Any]:
     _require_defined(model, "value")
-    thresholds = _arguments(model.value)[1:]
+    thresholds = _arguments(model, "value")[1:]
     if set(thresholds) - {"below", "above"}:
         raise ValueError("`value` takes `days`, and then only `below` and `above`.")
     if not isinstance(model.unit, str) or {"{", "}"} & set(model.unit.replace("{}", "", 1)):
@@ -153,10 +163,10 @@ def _require_defined(model: Any, *names: str) -> None:
         raise ValueError(f"it must define `{'` and `'.join(lacking)}`.")
 
 
-def _arguments(method: Callable[..., Any]) -> list[str]:
-    """The names of those after `self`."""
-    given = signature(method).parameters.values()
-    return [a.name for a in given if a.kind == a.POSITIONAL_OR_KEYWORD and a.name != "self"]
+def _arguments(model: Any, method: str) -> list[str]:
+    """The names of a method's arguments after `self`."""
+    given = signature(getattr(object.__new__(model), method)).parameters.values()
+    return [a.name for a in given if a.kind == a.POSITIONAL_OR_KEYWORD]
 
 
 def _require_range(what: str, ends: Any, finite: bool) -> None:

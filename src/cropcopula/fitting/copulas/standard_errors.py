@@ -24,12 +24,18 @@ STEP = 1e-5
 _leave_one_out = lru_cache(maxsize=256)(leave_one_out)
 
 
+def _step(copula: Copula) -> float:
+    """For a difference of log-densities, which would magnify any noise in them."""
+    return max(STEP, copula.unrotated.density_error**0.5)
+
+
 def nudged(copula: Copula, estimated: int) -> list[tuple[Copula, Copula, Floats]]:
     """For each estimated parameter, the copula a little below and above, and the gap between."""
-    low, high = (np.clip(copula.parameter + s, *copula.unrotated.bounds) for s in (-STEP, STEP))
+    steps = -_step(copula), _step(copula)
+    low, high = (np.clip(copula.parameter + s, *copula.unrotated.bounds) for s in steps)
     pairs = [(replace(copula, parameter=low), replace(copula, parameter=high), high - low)]
     if isinstance(family := copula.unrotated, FamilyWithDelta):
-        low, high = (np.clip(copula.delta + s, *family.delta_bounds) for s in (-STEP, STEP))
+        low, high = (np.clip(copula.delta + s, *family.delta_bounds) for s in steps)
         pairs.append((replace(copula, delta=low), replace(copula, delta=high), high - low))
     elif estimated == 2:
         low, high = copula.df - 100 * STEP, copula.df + 100 * STEP
@@ -50,7 +56,7 @@ def rank_influence(copula: Copula, u: Floats, v: Floats, estimated: int) -> Floa
                 for low, high, gap in nudged(copula, estimated)
             ]
         )
-        step = STEP / u.shape[1]
+        step = _step(copula) / u.shape[1]
         along_u = (copula.logpdf(u + step, v) - copula.logpdf(u - step, v)) / (2 * step)
         along_v = (copula.logpdf(u, v + step) - copula.logpdf(u, v - step)) / (2 * step)
         if copula.delta is not None:

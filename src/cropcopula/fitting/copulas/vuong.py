@@ -31,6 +31,9 @@ def compare(first: ScoredCopula, second: ScoredCopula) -> dict[str, VuongTest]:
     n, extra = len(ratios), first.estimated - second.estimated
     mean, error = float(ratios.mean()), float(ratios.std(ddof=1)) / math.sqrt(n)
     nested = _contains(first, second) or _contains(second, first)
+    noise = max(rotation_of(each.family).family.density_error for each in (first, second))
+    # A fit ends where the noise hides its slope, so two fits of one density differ by far more.
+    error = error if error > 100 * noise else 0.0
     return {
         correction: _judge(mean - cost * extra / n, error, nested)
         for correction, cost in zip(CORRECTIONS, (0, 1, math.log(n) / 2), strict=True)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.config.study import Study
-from cropcopula.core.plugins.plugin import names_in
+from cropcopula.core.plugins.record import names_in
 from cropcopula.core.words import listing
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.changes.finished_run import NO_REGION, PLUGIN, FinishedRun

@@ -10,7 +10,8 @@ from cropcopula.core.artifacts.parquet import read_provenance, read_table
 from cropcopula.core.artifacts.provenance import Provenance
 from cropcopula.core.config.run import Config, parse_config
 from cropcopula.core.errors import InputError
-from cropcopula.core.plugins.plugin import read_records, register_stored
+from cropcopula.core.plugins.plugin import register_stored
+from cropcopula.core.plugins.record import plugins_behind
 from cropcopula.reporting.changes.first_release import drop_idle_price_caps
 from cropcopula.reporting.manifest.listing import find_manifest, read_manifest
 
@@ -28,8 +29,7 @@ class FinishedRun:
     def config(self) -> Config | None:
         """None where today's checks refuse a config that an earlier release ran."""
         try:
-            for made in self._provenance.values():
-                register_stored(made.plugins)
+            register_stored(self.manifest.plugins)
             config = parse_config(self.manifest.config)
         except InputError:
             return None
@@ -77,7 +77,7 @@ class FinishedRun:
             if (name := waiting.pop()) in own and name not in found:
                 found[name] = own[name]
                 waiting += [Path(file).stem for file in own[name].inputs] if behind else []
-        plugins = (record for made in found.values() for record in read_records(made.plugins))
+        plugins = plugins_behind(found.values())
         rules = {made.rule: made.code for made in found.values()}
         return rules | {f"{PLUGIN}{record.name}": record.digest for record in plugins}
 

@@ -28,7 +28,7 @@ MOST_PAIRS = 12
 
 
 def model_blocks(subject: Subject) -> Iterator[Block]:
-    facts = [*_margins(subject), *_dependence(subject), *_forecasts(subject)]
+    facts = [*_margins(subject), *_dependence(subject), *_forecasts(subject), *_plugins(subject)]
     rates = subject.at_coverage("premiums") if subject.contract else []
     priced = [row for row in rates if not math.isnan(row.pure_rate)]
     if priced:
@@ -183,6 +183,12 @@ def _neighbour_pairs(subject: Subject) -> Iterator[Block]:
         }
         part = f": the {MOST_PAIRS} strongest of {len(chosen):,}" * (len(chosen) > MOST_PAIRS)
         yield grid(f"Its pairs with other regions{part}", labels, numbers)
+
+
+def _plugins(subject: Subject) -> Iterator[tuple[str, str]]:
+    if records := subject.results.plugins:
+        titles = listing((record.title for record in records), len(records))
+        yield "Plug-ins", f"This study uses code of its author's own: {titles}."
 
 
 def _forecasts(subject: Subject) -> Iterator[tuple[str, str]]:

@@ -11,6 +11,8 @@ from cropcopula.core.config.run import Config
 from cropcopula.core.config.study import Study
 from cropcopula.core.config.subset import USING_SOME_TERMS, for_contracts_of
 from cropcopula.core.errors import InputError
+from cropcopula.core.plugins.plugin import PLUGINS
+from cropcopula.core.plugins.record import plugins_behind, read_records
 from cropcopula.reporting.manifest.listing import Manifest, files_in, unlisted_files
 
 # A rule that is given one of these is given every entry of it, or of its stage's part.
@@ -35,6 +37,7 @@ def write_manifest(
         packages=package_versions(),
         inputs={file.as_posix(): digest for file, digest in inputs.items()},
         outputs={file.relative_to(folder).as_posix(): outputs[file] for file in sorted(outputs)},
+        plugins=[record.plain for record in plugins_behind(tables.values())],
     )
     _remove_scratch_files(manifest, folder)
     manifest.write(path)
@@ -67,6 +70,9 @@ def require_current(
         else:
             changed += _changed_settings(table, studies[table.study])
         changed += ["seed"] if table.seed != config.seed else []
+        for record in read_records(table.plugins):
+            if record.name not in PLUGINS or PLUGINS[record.name].record.digest != record.digest:
+                changed.append(record.title)
         for subject in changed:
             problems.setdefault(subject, path)
     if problems:

@@ -1,7 +1,7 @@
 """The manifest file, and which files of a results folder it accounts for."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +27,12 @@ class Manifest:
     """The studies whose data is simulated."""
     packages: dict[str, str]
     inputs: dict[str, str]
-    """SHA-256 of each config and raw file, by its path from the run's folder."""
+    """SHA-256 of each config, plug-in file and raw file, by its path from the run's folder."""
     outputs: dict[str, str]
     """SHA-256 of each result, by its path from the manifest's folder."""
     format_version: int = FORMAT_VERSION
+    plugins: list[dict[str, Any]] = field(default_factory=list)
+    """The `PluginRecord` of each plug-in that a table was made with."""
 
     def text(self) -> str:
         return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"

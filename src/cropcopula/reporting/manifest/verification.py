@@ -5,6 +5,8 @@ from os.path import normpath
 from pathlib import Path
 
 from cropcopula.core.artifacts.files import sha256
+from cropcopula.core.plugins.digest import installed_digest
+from cropcopula.core.plugins.record import read_records
 from cropcopula.reporting.manifest.listing import Manifest, read_manifest, unlisted_files
 
 
@@ -42,10 +44,19 @@ def verify(path: Path, inputs: str = "present") -> Verification:
     else:
         unchecked = list(manifest.inputs) if inputs == "none" else []
     to_check = {name: digest for name, digest in manifest.inputs.items() if name not in unchecked}
+    found = _compare(to_check, run_folder)
+    # A package's code is no file of the run. It is read where it is installed, and not imported.
+    for record in read_records(manifest.plugins):
+        if record.entry_point:
+            digest = None if inputs == "none" else installed_digest(record.entry_point)
+            if digest is None:
+                (found.missing if inputs == "all" else unchecked).append(record.title)
+            elif digest != record.digest:
+                found.changed.append(record.title)
     return Verification(
         manifest,
         _compare(manifest.outputs, folder),
-        _compare(to_check, run_folder),
+        found,
         unlisted_files(manifest, folder),
         unchecked,
     )

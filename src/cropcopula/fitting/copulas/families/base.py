@@ -33,6 +33,8 @@ class Family(ABC):
     """The families other than independence that are members or limits of this one."""
     is_radially_symmetric: ClassVar[bool] = False
     """Whether (1 - U, 1 - V) has the same copula as (U, V)."""
+    density_error: ClassVar[float] = 0.0
+    """The relative noise in a density that is itself a difference, and not a formula."""
 
     @abstractmethod
     def stretch(self, theta: Values) -> Values:

@@ -14,6 +14,8 @@ from cropcopula.fitting.copulas.families.base import Family, FamilyWithDelta, Te
 
 ROUNDING = 1e-15
 """The error that is assumed of a CDF. Each difference takes the step that suits it."""
+DIFFERENCED_ERROR = 1e-6
+"""About what that leaves in a second difference."""
 DEEPEST = 1e-7
 """Nearer than this to an edge, a difference would be all rounding."""
 SAFE_EDGE = 1e-3
@@ -151,6 +153,7 @@ def family_of(plugin: Plugin) -> type[Family]:
     model, base = plugin.model, PluggedFamily
     nests = (model.nests,) if isinstance(model.nests, str) else tuple(model.nests)
     own = {"plugin": plugin, "bounds": tuple(map(float, model.bounds)), "nests": nests}
+    own["density_error"] = 0.0 if plugin.defines("pdf") else DIFFERENCED_ERROR
     if model.delta_bounds is not None:
         base, own["delta_bounds"] = PluggedFamilyWithDelta, tuple(map(float, model.delta_bounds))
         ranges = model.bounds, model.delta_bounds

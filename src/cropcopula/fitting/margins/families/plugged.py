@@ -37,8 +37,8 @@ class PluggedMargin(ForeignFamily):
         method = "fit" if self._plugin.defines("fit") else "start"
         found = np.array([self._estimate(method, row) for row in values])
         if method == "start":
-            found[~((self._low < found) & (found < self._high)).all(axis=1)] = np.nan
-            start = self._freed(found)
+            # A rough value may lie outside its bounds, and then the search starts inside them.
+            start = np.where((found <= self._low) | (found >= self._high), 0.0, self._freed(found))
             # A parameter without bounds may be a location, or have no unit at all.
             unit = np.where(np.abs(start) > 10, np.minimum(np.abs(start), _sd(values)), 1.0)
             unit = np.minimum(unit, np.where(_sd(values) < 1, _sd(values), np.inf))
