@@ -25,7 +25,7 @@ from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
 from cropcopula.core.plugins.loading import shadowed_notice
 from cropcopula.core.status import OK
-from cropcopula.core.words import counted
+from cropcopula.core.words import counted, listing
 from cropcopula.ingest.formats.farm_tables import read_claims, read_farm_yields
 from cropcopula.ingest.formats.policy_list import NO_POLICY, read_policies
 from cropcopula.ingest.geography.region_ids import RegionIndex
@@ -106,6 +106,8 @@ def _check_study(name: str, study: Study, config: Config) -> tuple[list[str], li
         faults, of_stages = _read_stage_files(study, data_dir, survey.inventory)
         problems += faults
         lines += _listed_rows(of_stages)
+        if "unplaced" in of_stages and (names := listing(of_stages["unplaced"]["name"])):
+            lines.append(one_line(f"left out of `distance`, with no position: {names}"))
     findings = []
     if not survey.problems:
         try:
@@ -143,7 +145,10 @@ def _read_stage_files(
     if study.distance:
         with problems.noted("distance"):
             measured_series(study.distance, inventory)
-            read_positions(study, study.distance, data_dir, inventory)
+            placed = read_positions(study, study.distance, data_dir, inventory).index
+            tables["unplaced"] = inventory[~inventory["region"].isin(placed)].dropna(
+                subset="region"
+            )
     if FARM_YIELDS.when(study):
         with problems.noted():
             tables[FARM_YIELDS.name] = read_farm_yields(study, data_dir, inventory).rows

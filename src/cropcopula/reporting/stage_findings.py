@@ -76,7 +76,9 @@ def _distance(results: StudyResults) -> Iterator[str]:
     for series, rows in results["distance_bands"].groupby("series", sort=False):
         whole, bands = rows.iloc[-1], rows[rows["band"] != ALL_PAIRS].dropna(subset="tau")
         if len(bands) > 1:
-            near, far = (f"{b.tau:.2f} at {b.band}" for b in bands.iloc[[0, -1]].itertuples())
+            near, far = (
+                f"{b.tau:.2f} for regions {b.band} apart" for b in bands.iloc[[0, -1]].itertuples()
+            )
             yield f"Kendall's tau of “{series}” is " + f"{near}, and {far}.".replace("-", "−")
         if pd.notna(whole["p_value"]):
             found = f"{whole['difference']:.2f} ({whole['difference_from']:.2f} to "
@@ -92,7 +94,7 @@ def _distance(results: StudyResults) -> Iterator[str]:
             yield f"Left out of “{series}”, with too few years in common: {short}."
         for tail in ("lower", "upper"):
             if 0 < (shown := whole[f"{tail}_tail_shown"]) < 1:
-                hidden = f"{percent(1 - shown)} of the pairs' years"
+                hidden = f"{1 - shown:.1%} of the pairs' years"
                 yield f"Ties hide the {tail} tail of “{series}” in {hidden}."
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 from cropcopula.analysis.distance.tables import MEASURES
 from cropcopula.analysis.portfolio.tables import HISTORICAL
 from cropcopula.core.artifacts.definition import CONTRACT, COVERAGE, STATUS, integer, number, text
+from cropcopula.core.config.distance import Distance
 from cropcopula.core.status import FITTED
+from cropcopula.core.words import level
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.reporting.headline_rates import rates_sheet
 from cropcopula.reporting.quotes import quote_totals
@@ -131,9 +133,11 @@ def distance_summary(results: StudyResults) -> Sheet:
     tau, lower, upper, difference = (" ".join([name, *ends]) for name, ends in intervals.items())
     shown = f"series band pairs {tau} {lower} gaussian_lower_tail {upper} gaussian_upper_tail "
     shown += f"{difference} p_value status"
+    settings = results.study.distance or Distance()
     caption = (
-        "Kendall's tau and both tails by band of distance, with intervals that resample whole "
-        "years, beside the tails of a Gaussian copula with the same tau."
+        f"Kendall's tau and both tails, each {level(settings.tail)} of the years, by band of "
+        f"distance, with {level(settings.level)} intervals that resample whole years, beside the "
+        "tails of a Gaussian copula with the same tau."
     )
     sheet = _excerpt(results, "distance_bands", "distance_summary", caption, shown)
     return replace(sheet, intervals=intervals)

@@ -76,9 +76,11 @@ def test_dry_years_that_fill_the_lower_tail_do_not_pass_for_tail_dependence():
 def test_pairs_with_too_few_common_years_are_counted_and_left_out():
     values = np.random.default_rng(4).random((3, 40))
     values[0, 20:] = values[2, :10] = np.nan
-    table = pooled(values, along_the_equator(0, 50, 100), bands_km=[70, 200], **QUICK)
-    assert table[["pairs", "short_pairs"]].to_numpy().tolist() == [[2, 0], [0, 1], [2, 1]]
-    assert list(table["status"]) == ["ok", stage.NO_PAIR, "ok"] and np.isnan(table["tau"][1])
+    table = pooled(values, along_the_equator(0, 50, 100), bands_km=[70, 200, 300], **QUICK)
+    assert table[["pairs", "short_pairs"]].to_numpy().tolist() == [[2, 0], [0, 1], [0, 0], [2, 1]]
+    assert list(table["status"]) == ["ok", stage.SHORT, stage.NO_PAIR, "ok"] and np.isnan(
+        table["tau"][1]
+    )
 
 
 def test_months_are_ranked_apart_and_resampled_with_their_year():

@@ -1,10 +1,13 @@
 """Dependence against distance, from a study's files to its tables, words and figure."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from cropcopula.analysis.distance import regions, stage
+from cropcopula.cli.check import check
 from cropcopula.core.config.run import parse_config
 from cropcopula.core.errors import InputError
 from cropcopula.fitting.trends.stage import detrend_study
@@ -61,6 +64,14 @@ def test_every_region_has_a_position_or_a_reason(run):
     assert "record of r2" in placed.loc["r3", "status"]
     assert placed.loc["r5", "status"] == regions.NO_POSITION
     assert bands["pairs"].iloc[-1] == 3
+
+
+def test_check_names_the_regions_without_a_position(run, tmp_path, capsys):
+    run(NOISE[:4])
+    study = {"series": {"yield": {"file": "yield.csv"}}, "distance": {"coordinates": "places.csv"}}
+    (tmp_path / "config.yaml").write_text(json.dumps({"data_dir": ".", "studies": {"s": study}}))
+    check(tmp_path, [])
+    assert "left out of `distance`, with no position: r3\n" in capsys.readouterr().out
 
 
 def test_one_record_for_all_regions_is_said_to_leave_no_pair(run):

@@ -20,7 +20,8 @@ from cropcopula.core.streams import stream
 
 # Of a band. The years set the error of a mean over pairs; more pairs would hardly lower it.
 MOST_PAIRS_RESAMPLED = 500
-NO_PAIR = "no two regions at this distance have `min_observations` years in common"
+NO_PAIR = "no two regions are at this distance"
+SHORT = "no pair has `min_observations` years in common"
 NO_TWO_REGIONS = "fewer than two regions can be paired; `distance_regions` says why"
 TIED = "ties hide a tail in every pair; a larger `distance.tail` may reach past them"
 
@@ -90,9 +91,9 @@ def pool_by_distance(
         sums = np.stack([panel.sums_under(family, pairs, rng) for pairs in sampled], axis=-1)
         expected = measures(_and_all(sums * stands_for))
         table[[f"{family}_{name}" for name in MEASURES[1:]]] = expected[1:].T
-    table["status"] = np.select(
-        [table["pairs"] == 0, table["difference"].isna()], [NO_PAIR, TIED], OK
-    )
+    is_empty = table["pairs"] == 0
+    faults = [is_empty & (table["short_pairs"] > 0), is_empty, table["difference"].isna()]
+    table["status"] = np.select(faults, [SHORT, NO_PAIR, TIED], OK)
     return table
 
 
