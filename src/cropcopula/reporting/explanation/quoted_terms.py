@@ -4,9 +4,8 @@ import math
 
 from cropcopula.core.status import OK
 from cropcopula.pricing.rating.tables import RECOMMENDED
+from cropcopula.reporting.clauses import wording_of
 from cropcopula.reporting.explanation.region_rows import Columns, Row, Subject
-from cropcopula.reporting.money_words import money_words, outcome_words
-from cropcopula.reporting.number_format import exact
 
 
 class QuotedTerms:
@@ -32,8 +31,8 @@ class QuotedTerms:
             self.lines = [self._as_quoted(line)]
             self.scale = self.lines[0].trigger / line.trigger
         first = self.lines[0] if self.lines else self.quote
-        self.money = money_words(self.contract, first, subject.results)
-        self.outcome = outcome_words(self.contract, first, subject.results)
+        self.wording = wording_of(self.contract, first, subject.results)
+        self.money = self.wording.money
 
     def _as_quoted(self, line: Row) -> Row:
         assert self.quote
@@ -50,19 +49,6 @@ class QuotedTerms:
             "liability": self.quote.liability,
         }
         return Row(**vars(line) | changes)
-
-    def unit_of(self, line: Row) -> str:
-        """That of what a row of `terms` is written on; empty if it is not known."""
-        if self.subject.description.outcome_name:
-            return self.outcome.unit
-        return self.subject.results.units.get(line.series, "")
-
-    def measured(self, line: Row, value: float) -> str:
-        """A value of what a row of `terms` is written on, with its unit."""
-        if self.subject.description.outcome_name:
-            return self.outcome.exactly(value) + self.outcome.per_area
-        unit = self.unit_of(line)
-        return f"{exact(value)} {'day' if (unit, value) == ('days', 1) else unit}".strip()
 
     def at_coverage(self, table: str, **keys: str) -> Columns:
         """The subject's rows of `payouts` or `schedule_samples`."""

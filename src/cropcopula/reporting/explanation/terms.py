@@ -12,8 +12,8 @@ from cropcopula.core.config.base import titles_of
 from cropcopula.core.words import capitalised, level
 from cropcopula.pricing.contracts.description import Curve
 from cropcopula.pricing.contracts.schedule import TOTAL
+from cropcopula.reporting.clauses import payout_clause
 from cropcopula.reporting.explanation.blocks import Block, Facts, Mark, Plot, grid
-from cropcopula.reporting.explanation.clauses import payout_clause
 from cropcopula.reporting.explanation.farms import farm_facts
 from cropcopula.reporting.explanation.quoted_terms import QuotedTerms
 from cropcopula.reporting.explanation.region_rows import Subject
@@ -102,7 +102,7 @@ def _parts(terms: QuotedTerms) -> Iterator[Fact]:
     for part, grouped in groupby(terms.lines, lambda line: line.part):
         lines = list(grouped)
         index = terms.subject.results.series_titles[lines[0].series]
-        clause = payout_clause(terms, lines, index)
+        clause = payout_clause(terms.wording, lines, index)
         if measure := _measure(terms, lines[0].series):
             clause += f" {capitalised(index)} is {measure[0].lower()}{measure[1:]}"
         yield "Payout" if part == TOTAL else capitalised(titles[part]), clause
@@ -114,7 +114,10 @@ def _cover(terms: QuotedTerms) -> Iterator[Fact]:
         yield "Cover", words.what_is_insured(terms.contract, subject.coverage, subject.results)
         return
     insured = f"the {terms.contract.insures}'s {description.insured_words()}"
-    yield "Payout", " ".join([payout_clause(terms, terms.lines, insured), *description.provisos()])
+    yield (
+        "Payout",
+        " ".join([payout_clause(terms.wording, terms.lines, insured), *description.provisos()]),
+    )
 
 
 def _expectation(terms: QuotedTerms) -> Iterator[Fact]:
@@ -123,7 +126,9 @@ def _expectation(terms: QuotedTerms) -> Iterator[Fact]:
     description, line = terms.subject.description, terms.lines[0]
     what = description.outcome_name or terms.subject.results.series_titles.get(line.series)
     stated = ", ".join(
-        filter(None, [terms.measured(line, terms.expected), description.expectation_words()])
+        filter(
+            None, [terms.wording.measured(line, terms.expected), description.expectation_words()]
+        )
     )
     if terms.has_triggers:
         stated += f". The trigger is {100 * line.trigger / terms.expected:.3g}% of it"

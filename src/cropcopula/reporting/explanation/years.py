@@ -101,7 +101,7 @@ def _restating(terms: QuotedTerms, numbers: dict[str, list[str]]) -> Iterator[st
             what = column.removesuffix("_moved")
             yield f"The restated {what} is multiplied by {factor:.3g}, to stand at its forecast."
     if terms.contract.expectation_rule and abs(terms.expected / line.expected - 1) > 0.0005:
-        words = f"This history alone expects {terms.measured(line, line.expected)}"
+        words = f"This history alone expects {terms.wording.measured(line, line.expected)}"
         if terms.scale != 1:
             words += f", so it is multiplied by {terms.scale:.4g}"
         yield f"{words}."
