@@ -1,5 +1,7 @@
 """Price every contract under every fitted model, beside the baselines."""
 
+import pandas as pd
+
 from cropcopula.fitting.forecasts.borrowing import neighbours_of
 from cropcopula.fitting.forecasts.tables import TABLES as FORECAST_TABLES
 from cropcopula.pricing.models.stored import StoredFits
@@ -17,6 +19,8 @@ def main(job: Job) -> None:
     tables[TERMS.name] = with_sale(tables[TERMS.name], job.study, job.read("inventory"), farms)
     if job.has("intervals"):
         tables[PREMIUMS.name] = with_intervals(tables[PREMIUMS.name], job.read("intervals"))
+    # Without a recommended rate there is no forecast, but a rule writes all of its outputs.
+    tables = {t.name: pd.DataFrame(columns=t.column_names) for t in FORECAST_TABLES} | tables
     for table in (*FORECAST_TABLES, *TABLES):
         if table.name in tables:
             job.write(table, tables[table.name])

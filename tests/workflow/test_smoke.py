@@ -64,3 +64,11 @@ def test_another_workflow_can_have_the_whole_run_under_a_prefix(importer):
     refusal = snakemake(importer, absent, project=importer, succeeds=False)
     assert "studies.s has no table 'portfolio'" in refusal
     assert "Traceback" not in refusal
+
+
+@pytest.mark.slow
+def test_a_study_without_the_recommended_rate_is_priced(tmp_path):
+    write_tiny(tmp_path, {"studies": {"rain": rain_study() | {"recommended": None}}})
+    snakemake(tmp_path, "results/rain/premiums.parquet")
+    models = set(read_table(tmp_path / "results/rain/premiums.parquet")["model"])
+    assert "burn" in models and "recommended" not in models

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.analysis.season import tables
+from cropcopula.analysis.season.measuring import SeriesSeason
 from cropcopula.analysis.season.policies import settle_policies
-from cropcopula.analysis.season.progress import Progress, SeriesSeason, points_progress
+from cropcopula.analysis.season.progress import Progress, points_progress
 from cropcopula.analysis.season.reserve import Swings, reserve_of
 from cropcopula.analysis.season.sale import CoverKey, Sale, sale_of
 from cropcopula.analysis.season.settlement import BY_YEAR, RegionSeason, Row
