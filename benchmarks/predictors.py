@@ -14,7 +14,9 @@ import pandas as pd
 from walk_forward import observations_of
 
 from cropcopula.core.history import History, histories
-from cropcopula.fitting.forecasts.forecast import Forecast, SeriesRecord, forecast_series
+from cropcopula.fitting.forecasts.borrowing import neighbours_of
+from cropcopula.fitting.forecasts.forecast import Forecast, forecast_series
+from cropcopula.fitting.forecasts.panel_fit import SeriesRecord
 from cropcopula.fitting.forecasts.predictors import Predictors
 
 Regions = dict[str | None, History]
@@ -104,6 +106,25 @@ def to_july(data: Path) -> Iterator[tuple[str, dict[str, dict[str, float]]]]:
         yields = by_region(rows[rows["time"].between("1985", "2014")])
         yield panel, gains(yields, 12, {"31 July": weather})
 
+    # The counties next to those, each with a neighbour's gauge.
+    neighbours = neighbours_of(pd.read_csv(data / "us/neighbours.csv", dtype=str))
+    gauges = sorted(weather["rain"], key=str)
+    gauge_of = {n: own for own in gauges for n in neighbours[own] if n not in gauges}
+    rows = pd.read_csv(data / "us/corn_yield.csv", dtype={"region": str})
+    rows = rows[rows["region"].isin(gauge_of) & rows["time"].between(1985, 2014)]
+    lent = {name: {n: own[g] for n, g in gauge_of.items()} for name, own in weather.items()}
+    yield "neighbours_corn", gains(by_region(rows[rows["value"] > 0]), 12, {"31 July": lent})
+
+
+def in_wisconsin(data: Path) -> dict[str, dict[str, float]]:
+    """Corn, given the rain of June and July alone."""
+    rain = pd.read_csv(data / "wisconsin/county_rain.csv", dtype={"region": str})
+    rain = rain[rain["time"].str[5:].isin(["06", "07"])]
+    totals = by_region(rain.groupby(["region", rain["time"].str[:4]])["value"].sum().reset_index())
+    rows = pd.read_csv(data / "us/corn_yield.csv", dtype={"region": str})
+    rows = rows[rows["region"].isin(totals) & rows["time"].between(1985, 2014)]
+    return gains(by_region(rows[rows["value"] > 0]), 12, {"July's rain": {"rain": totals}})
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -114,7 +135,7 @@ def main() -> None:
         print("Skipped: it needs the real panels, as DATA=FOLDER or --data FOLDER.")
         return
     found = {panel: at_sale(given.data, panel) for panel in given.panels}
-    found |= dict(to_july(given.data))
+    found |= dict(to_july(given.data)) | {"wisconsin_corn": in_wisconsin(given.data)}
     rows = {(name, panel): cuts for panel, sets in found.items() for name, cuts in sets.items()}
     print(pd.DataFrame(rows).T.sort_index().round(1).to_string())
 

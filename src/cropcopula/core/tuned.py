@@ -69,12 +69,15 @@ PLAIN_FARMS_DEVIANCE = 0.9
 EFFECT_PRIOR = 0.2
 # Prior sds of a slope, with their weights. The wider keeps a strong predictor from being shrunk.
 SLOPE_PRIORS = {0.3: 0.8, 1.0: 0.2}
+# An effect bends within this many sds of the usual. A square that ends so did better than a kink
+# at the usual, on simulated records in which both extremes, or only one, do harm.
+BEND_ENDS = 2.0
 # Where regions' slopes differ, it is by one of these sds.
 REGIONAL_EFFECT_SDS = (0.15, 0.3, 0.6)
 # Nothing that is known beforehand follows an outcome this closely.
 SAME_SERIES_CORRELATION = 0.98
 # A copy's ratio to the outcome changes by less than this share of the outcome's changes, in
-# variance. By judgement, with Iowa in view: its soybean production is below it, its corn's above.
+# variance. By judgement: above it, production cannot be told from a strong predictor.
 STEADY_RATIO = 0.2
 
 # What `auto` chooses. Levels of the tests, chosen on simulated records with known trends.

@@ -157,6 +157,12 @@ def test_a_normal_needs_most_of_its_seasons(file, found, years, checks):
     assert not any(found(follow(finding.cure, settings)) for finding in findings.values())
 
 
+def test_a_thin_span_of_z_scores_is_cured_by_its_own_key(file, found):
+    rain = SUMMER | {"file": file(RAIN), "z_score": [1980, 2005]}
+    cure = found({"series": {"x": rain}})["thin_normal"].cure
+    assert "`series.x.z_score`" in cure and "percent_of_normal" not in cure
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values", "keys", "true_unit"),

@@ -6,7 +6,8 @@ from scipy import stats
 
 from cropcopula.analysis.backtest.forecasts import crps, share_below
 from cropcopula.core.history import History
-from cropcopula.fitting.forecasts.forecast import SeriesRecord, forecast_series
+from cropcopula.fitting.forecasts.forecast import forecast_series
+from cropcopula.fitting.forecasts.panel_fit import SeriesRecord
 from cropcopula.fitting.forecasts.rows import PROBABILITIES
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -14,7 +14,8 @@ from cropcopula.core.config.run import parse_config
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
 from cropcopula.core.history import History
-from cropcopula.fitting.forecasts.forecast import SeriesRecord, forecast_series
+from cropcopula.fitting.forecasts.forecast import forecast_series
+from cropcopula.fitting.forecasts.panel_fit import SeriesRecord
 from cropcopula.fitting.forecasts.predictors import IS_THE_OUTCOME
 from tests.support.in_process import run_study
 
@@ -57,6 +58,26 @@ def test_each_region_takes_its_own_value_and_its_own_slope():
     found = forecasts(200 + slopes[:, None] * x[:, :-1] + rng.normal(0, 6, (20, 60)), x=x)
     errors = [each.mean for each in found] - (200 + slopes * x[:, -1])
     assert np.sqrt(np.mean(errors**2)) < 2
+
+
+@pytest.mark.parametrize("now", [-2, 0, 2])
+def test_drought_and_flood_can_both_do_harm(now):
+    rng = np.random.default_rng(10)
+    x = np.append(rng.uniform(-2.2, 2.2, 200), now)
+    mean = 300 + 3 * x - 6 * x**2
+    (found,) = forecasts(mean[:-1] + rng.normal(0, 6, 200), x=x)
+    assert found.mean == pytest.approx(mean[-1], abs=2)
+    assert found.distribution.sd == pytest.approx(6, rel=0.15)
+
+
+def test_noisy_gauges_count_in_full_for_the_year_and_little_for_their_own_region():
+    rng = np.random.default_rng(11)
+    year, error = np.append(rng.normal(size=80), -1.5), rng.normal(size=(30, 81))
+    outcomes = 200 + 10 * year[:-1] + rng.normal(0, 2, 80) + rng.normal(0, 5, (30, 80))
+    means = np.array([each.mean for each in forecasts(outcomes, x=year + error)])
+    # One slope for both would be 5: a mean of 192.5, and regions that differ by 5.
+    assert means.mean() == pytest.approx(185, abs=2.5)
+    assert means.std() < 1.5
 
 
 def test_noise_moves_little_however_many_regions_share_a_year():

@@ -84,6 +84,10 @@ def test_marsabits_scores_follow_the_published_ones():
     published["series"] = published["series"].map({"LRLD": "long", "SRSD": "short"})
     config = yaml.safe_load((PROJECT / "studies/marsabit/config.yaml").read_text("utf-8"))
     found = ingest_study(study_of(**config["studies"]["marsabit"]), shared("data")).observations
-    both = found.merge(published).set_index("series")[["value", "published"]]
-    assert both.loc["long"].corr().iloc[0, 1] > 0.98
-    assert both.loc["short"].corr().iloc[0, 1] > 0.85
+    both = found.merge(published)
+    long, short = (both[both["series"] == name] for name in ("long", "short"))
+    assert long["value"].corr(long["published"]) > 0.98
+    assert short["value"].corr(short["published"]) > 0.85
+    # The published 2015 seems to end in November, and clouds spoil three places' composites.
+    clear = short.query("time < '2015' and region not in ['DAKABARICHA', 'DIRIB GOMBO', 'SAGANTE']")
+    assert clear["value"].corr(clear["published"]) > 0.97

@@ -1,22 +1,34 @@
 """How far each predictor moves a forecast's errors, and how sure that is.
 
-    score[region, year] = Σ slope[region, predictor] × anomaly[region, year, predictor] + noise
+    score[region, year] = Σ slope[region, term] × term[region, year] + the year's noise + its own
 
-Scores and anomalies have variance 1. Most predictors know nothing, so the prior puts most of its
-weight on a slope of exactly 0, and every subset of the predictors is averaged by its evidence.
+Each predictor has four terms: its anomaly and its bend, each as the year's mean over the regions
+and as the region's gap from that mean. Most predictors know nothing, so the prior puts most of its
+weight on slopes of exactly 0, and every subset of the predictors is averaged by its evidence.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
+from scipy.special import huber
 
-from cropcopula.core.arrays import Floats
-from cropcopula.core.tuned import EFFECT_PRIOR, REGIONAL_EFFECT_SDS, SLOPE_PRIORS
+from cropcopula.core.arrays import Booleans, Floats
+from cropcopula.core.tuned import BEND_ENDS, EFFECT_PRIOR, REGIONAL_EFFECT_SDS, SLOPE_PRIORS
 from cropcopula.fitting.forecasts.panel import mean_seen
 from cropcopula.fitting.trends.tracking import likelihood_weights
 
 TINY = 1e-12
+# Which of a predictor's four terms add up to its anomaly.
+STRAIGHT = np.array([1.0, 0.0, 1.0, 0.0])
+# The slopes on a year's mean and on the gaps from it are the same, or else unrelated. One gauge
+# says less about its own region than all the gauges say about the year.
+GAP_CORRELATIONS = (np.ones((2, 2)), np.eye(2))
+# A model with more bends is improbable, and there would be too many of them to average.
+MOST_BENDS = 2
+# The slopes and the size of the noise depend on each other, and are fitted in turn so many times.
+NOISE_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -24,77 +36,116 @@ class Effects:
     """The posterior of the slopes. Each array has a row for each region."""
 
     slopes: Floats
-    """Regions × predictors: the posterior mean."""
+    """Regions × terms: the posterior mean."""
     covariance: Floats
-    """Regions × predictors × predictors."""
+    """Regions × terms × terms."""
     probability: Floats
-    """Regions × predictors: that the slope is not 0."""
+    """Regions × predictors: that it has any effect."""
 
 
-def fit_effects(scores: Floats, anomalies: Floats, pooled: bool) -> Effects:
-    """The slopes of `scores`, regions × years, on `anomalies`, which have a last axis for the
-    predictors. Both are NaN in their gaps. Regions that are `pooled` learn from each other."""
-    regions, x = len(scores), np.nan_to_num(anomalies)
+def terms_of(anomalies: Floats, is_past: Booleans, pooled: bool) -> Floats:
+    """Regions × years × terms, from regions × years × predictors. The mean anomalies come first,
+    then the mean bends, then the gaps in each. Regions that are not `pooled` have no gaps.
+
+    The bend is the anomaly's square, so that both drought and flood can do harm. Beyond
+    `BEND_ENDS` it goes on straight, and an anomaly that is far off the record does not run away.
+    """
+
+    def standardised(values: Floats) -> Floats:
+        past = np.where(is_past[..., None], values, np.nan)
+        usual = mean_seen(past, 1)[:, None]
+        variance = mean_seen((past - usual) ** 2, (0, 1) if pooled else 1)[..., None, :]
+        return (values - usual) / np.sqrt(np.where(variance > 0, variance, 1.0))
+
+    straight = standardised(anomalies)
+    bend = 2 * huber(BEND_ENDS, straight)
+    whole = np.concatenate([straight, standardised(bend.round(9))], axis=-1)
+    means = np.where(np.isfinite(whole), mean_seen(whole, 0), np.nan) if pooled else whole
+    return np.concatenate([means, whole - means], axis=-1)
+
+
+def by_predictor(of_terms: Floats) -> Floats:
+    """The sum over each predictor's terms, which lie along the last axis."""
+    return np.sum(np.split(of_terms, len(STRAIGHT), axis=-1), axis=0)
+
+
+def fit_effects(scores: Floats, terms: Floats, pooled: bool) -> Effects:
+    """The slopes of `scores`, regions × years, on `terms`. Both are NaN in their gaps. Regions that
+    are `pooled` learn from each other."""
+    regions, x = len(scores), np.nan_to_num(terms)
     if regions > 1 and not pooled:
-        each = [fit_effects(scores[[row]], anomalies[[row]], True) for row in range(regions)]
+        each = [fit_effects(scores[[row]], terms[[row]], True) for row in range(regions)]
         return Effects(*map(np.concatenate, zip(*(vars(e).values() for e in each), strict=True)))
     slopes, covariance, probability = _common_slopes(scores, x)
+    to_anomalies, residuals = np.kron(STRAIGHT, np.eye(len(probability))), scores - x @ slopes
     departures, variances, differs = np.stack(
-        [_departures(scores - x @ slopes, x[..., at]) for at in range(len(slopes))], axis=-1
+        [_departures(residuals, x @ weights) for weights in to_anomalies], axis=-1
     )
     return Effects(
-        slopes + departures,
-        covariance + variances[..., None] * np.eye(len(slopes)),
+        slopes + departures @ to_anomalies,
+        covariance + np.einsum("rk,ki,kj->rij", variances, to_anomalies, to_anomalies),
         1 - (1 - probability) * (1 - differs),
     )
 
 
+@cache
+def _models(predictors: int) -> tuple[Floats, Floats, Floats]:
+    """For each model: the log of its prior probability, the prior covariance of its slopes, and
+    which predictors it has."""
+    # A predictor has no effect, a straight one, or one that bends.
+    chance = np.array([1 - EFFECT_PRIOR, EFFECT_PRIOR * (1 - EFFECT_PRIOR), EFFECT_PRIOR**2])
+    kinds = np.array(list(product(range(3), repeat=predictors)))
+    chances, covariances, subsets = [], [], []
+    for kind in kinds[(kinds == 2).sum(axis=1) <= MOST_BENDS]:
+        for (sd, share), gaps in product(SLOPE_PRIORS.items(), GAP_CORRELATIONS):
+            chances.append(share * chance[kind].prod())
+            covariances.append(sd**2 * np.kron(gaps, np.diag(np.append(kind > 0, kind > 1))))
+            subsets.append(kind > 0)
+    return np.log(chances), np.array(covariances), np.array(subsets, float)
+
+
 def _common_slopes(scores: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """The mean and covariance of the slopes that all regions share, and each one's probability."""
-    subsets = np.array(list(product((0.0, 1.0), repeat=x.shape[2])))
-    log_prior = np.log(np.where(subsets, EFFECT_PRIOR, 1 - EFFECT_PRIOR)).sum(axis=1)
-    log_prior = np.concatenate([log_prior + np.log(share) for share in SLOPE_PRIORS.values()])
-    sds = np.concatenate([sd * subsets for sd in SLOPE_PRIORS])
-    means, covariances, log_evidence = _regressions(scores, x, sds)
-    # That evidence rests mostly on whole years. The gaps between regions in one year add their own.
-    known = np.where(np.isfinite(scores)[..., None] & (x != 0), x, np.nan)
-    contrasts = np.nan_to_num(known - mean_seen(known, 0)).round(9)
-    log_evidence += _regressions(scores - mean_seen(scores, 0), contrasts, sds)[2]
-    weights = likelihood_weights(log_prior + log_evidence)
-    mean = weights @ means
-    gaps = means - mean
-    covariance = np.tensordot(weights, covariances + gaps[:, :, None] * gaps[:, None], 1)
-    return mean, covariance, weights @ (sds > 0)
+    """The mean and covariance of the slopes that all regions share, and each predictor's
+    probability. Whole years, and the gaps between regions within them, have independent noise."""
+    seen = np.isfinite(scores) & x.any(axis=2)
+    both = np.where(seen[..., None], np.dstack([scores, x]), np.nan)
+    years = np.where(seen[..., None], mean_seen(both, 0), 0.0)
+    strata = [years, np.nan_to_num(both - years).round(9)]
+    log_prior, priors, subsets = _models(x.shape[2] // len(STRAIGHT))
+    mean, covariance = np.zeros(x.shape[2]), np.zeros(priors.shape[1:])
+    for _ in range(NOISE_ROUNDS):
+        products = sum(_over_noise(each, mean, covariance, seen.sum()) for each in strata)
+        information, pull = products[1:, 1:], products[0, 1:]
+        precisions = np.eye(len(mean)) + priors @ information
+        covariances = np.linalg.solve(precisions, priors)
+        means = covariances @ pull
+        log_evidence = (means @ pull - np.linalg.slogdet(precisions)[1]) / 2
+        weights = likelihood_weights(log_prior + log_evidence)
+        mean = weights @ means
+        apart = means - mean
+        covariance = np.tensordot(weights, covariances, 1) + (weights * apart.T) @ apart
+    return mean, covariance, weights @ subsets
 
 
-def _regressions(scores: Floats, x: Floats, sds: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each row of prior `sds`: the slopes' posterior mean and covariance, and the log of the
-    evidence for that row over that for no slopes."""
-    seen, count = np.isfinite(scores) & x.any(axis=2), x.shape[2]
-    gram = x[seen].T @ x[seen]
-    least_squares = np.linalg.pinv(gram, rcond=1e-8) @ x[seen].T @ scores[seen]
-    residuals = np.where(seen, scores - x @ least_squares, 0.0)
-    years = int(seen.any(axis=0).sum())
-    noise = np.sum(residuals**2) / max(seen.sum(), 1)
-    noise = max(noise * years / max(years - count - 1, 1), 1e-6)
-    worth = 1 / np.sqrt([_design_effect(residuals, x[..., at]) for at in range(count)])
-    information = gram * np.outer(worth, worth) / noise
-
-    prior = sds[:, :, None] * sds[:, None]
-    precision = np.eye(count) + prior * information
-    covariances, pull = prior * np.linalg.inv(precision), information @ least_squares
-    means = covariances @ pull
-    return means, covariances, (means @ pull - np.linalg.slogdet(precision)[1]) / 2
+def _over_noise(stratum: Floats, slopes: Floats, covariance: Floats, n: int) -> Floats:
+    """The sums of squares and products of `stratum`, whose last axis has the score and then the
+    terms, over the variance of the noise that these slopes are expected to leave in `n` values."""
+    products = np.tensordot(stratum, stratum, ((0, 1), (0, 1)))
+    x = stratum[..., 1:]
+    residuals = stratum[..., 0] - x @ slopes
+    noise = (np.sum(residuals**2) + np.sum(covariance * products[1:, 1:])) / max(n - 1, 1)
+    return products / (max(noise, 1e-6) * _design_effect(residuals, x))
 
 
 def _design_effect(residuals: Floats, x: Floats) -> float:
     """How many region-years are worth one independent observation.
 
     It is the variance of Σ x × residual when years are paired at random, over what that would be
-    if regions were independent too. So a predictor that all share has about one observation a year.
+    if regions were independent too. So the mean of all regions has about one observation a year.
     """
-    if_independent = np.sum(x**2, axis=1) @ np.sum(residuals**2, axis=1)
-    return max(float(np.sum((x.T @ residuals) ** 2) / max(if_independent, TINY)), 1.0)
+    if_independent = np.sum(x**2, axis=(1, 2)) @ np.sum(residuals**2, axis=1)
+    paired = np.sum(np.tensordot(x, residuals, (0, 0)) ** 2)
+    return max(float(paired / max(if_independent, TINY)), 1.0)
 
 
 def _departures(residuals: Floats, x: Floats) -> Floats:

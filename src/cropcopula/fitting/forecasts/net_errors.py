@@ -45,12 +45,12 @@ def net_errors(
     restate: Restate,
     plain: RestatedErrors,
     standard: StandardScores,
-    anomalies: Floats,
+    terms: Floats,
     pooled: bool,
 ) -> NetErrors:
-    """Fits the slopes on `anomalies`, regions × years × predictors, and the level in turn.
+    """Fits the slopes on the predictors' `terms`, regions × years × terms, and the level in turn.
 
-    A steady level is the mean, which anomalies do not move. One that still wanders without the
+    A steady level is the mean, which the terms do not move. One that still wanders without the
     effects keeps what they did. Those stay as they are in `plain`, as does a trend with bounds.
     """
     values, scores = panel.values[..., 0], standard.scores[..., 0]
@@ -59,8 +59,8 @@ def net_errors(
     lowest = np.where((values < 0).any(axis=1, keepdims=True), -np.inf, LEAST_ROOM * values)
     follows, again, gross = _is_free(plain, STEADY), plain, scores
     for _ in range(ROUNDS):
-        effects = fit_effects(gross, anomalies, pooled)
-        fitted = np.einsum("rtk,rk->rt", np.nan_to_num(anomalies), effects.slopes)
+        effects = fit_effects(gross, terms, pooled)
+        fitted = np.einsum("rtk,rk->rt", np.nan_to_num(terms), effects.slopes)
         explained = np.nan_to_num(
             standard.departures(scores) - standard.departures(scores - fitted)
         )

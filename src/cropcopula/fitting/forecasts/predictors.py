@@ -14,7 +14,7 @@ from cropcopula.core.arrays import Booleans, Floats
 from cropcopula.core.history import History
 from cropcopula.core.status import OK
 from cropcopula.core.tuned import FEWEST_TO_FOLLOW, SAME_SERIES_CORRELATION, STEADY_RATIO
-from cropcopula.fitting.forecasts.effects import TINY
+from cropcopula.fitting.forecasts.effects import TINY, by_predictor, terms_of
 from cropcopula.fitting.forecasts.net_errors import LEAST_ROOM, Restate, net_errors
 from cropcopula.fitting.forecasts.panel import Panel, mean_seen, straight_line
 from cropcopula.fitting.forecasts.restating import STEADY, RestatedErrors, recency_factor
@@ -49,7 +49,7 @@ class PredictorPanel:
 
     names: list[str]
     anomalies: Floats
-    """Regions × years: departures from the usual, in standard deviations of all regions' past."""
+    """Regions × years: departures from the usual."""
     influences: list[list[Influence]]
     """By region, before any effect is fitted."""
 
@@ -80,8 +80,7 @@ def line_up(
         is_fit = (n >= FEWEST_TO_FOLLOW) & varies
         is_copy = is_fit & _is_the_outcome(past, outcomes, trending, is_fit)
         is_fit &= ~is_copy
-        unit = np.sqrt(np.mean(spread[is_fit] ** 2)) if is_fit.any() else 1.0
-        anomalies.append(np.where(is_fit[:, None], (values - usual) / unit, np.nan))
+        anomalies.append(np.where(is_fit[:, None], values - usual, np.nan))
         reasons = {
             IS_THE_OUTCOME: is_copy,
             f"it has fewer than {FEWEST_TO_FOLLOW} years beside the outcome": n < FEWEST_TO_FOLLOW,
@@ -110,9 +109,10 @@ def given_predictors(
 
     `bounds` has each region's least and greatest outcome.
     """
-    scores, anomalies = standard.scores[..., 0], predictors.anomalies[..., used]
-    seen, ahead = np.isfinite(scores), (np.arange(len(scores)), restated.forecast_column)
-    past, now = np.where(seen[..., None], anomalies, np.nan), np.nan_to_num(anomalies[ahead])
+    seen = np.isfinite(standard.scores[..., 0])
+    terms = terms_of(predictors.anomalies[..., used], seen, pooled)
+    ahead = np.arange(len(seen)), restated.forecast_column
+    past, now = np.where(seen[..., None], terms, np.nan), np.nan_to_num(terms[ahead])
     net = net_errors(panel, restate, restated, standard, past, pooled)
     effects, x = net.effects, np.nan_to_num(past)
     residuals = _as_if_all_known(net.residuals, past, effects.slopes)
@@ -147,10 +147,12 @@ def given_predictors(
     )
 
     # The level's own move, and the transform's bend, are shared by the size of the slopes.
-    shifts = per_score[:, None] * moves
-    sizes = np.abs(effects.slopes) + TINY
+    shifts = per_score[:, None] * by_predictor(moves)
+    sizes = by_predictor(np.abs(effects.slopes)) + TINY
     shifts += (shift - shifts.sum(axis=1))[:, None] * sizes / sizes.sum(axis=1, keepdims=True)
-    sds = per_score[:, None] * np.abs(now) * np.sqrt(np.einsum("rkk->rk", effects.covariance))
+    doubts = now[:, :, None] * effects.covariance * now[:, None]
+    doubts = by_predictor(by_predictor(doubts).swapaxes(1, 2))
+    sds = per_score[:, None] * np.sqrt(np.maximum(np.einsum("rkk->rk", doubts), 0))
     influences = [list(row) for row in predictors.influences]
     for row, own in enumerate(influences):
         for k, at in enumerate(np.flatnonzero(used)):

@@ -8,7 +8,8 @@ from cropcopula.core.config.study import Study
 from cropcopula.core.history import ByRegion, History, SeriesKey
 from cropcopula.core.status import Failure
 from cropcopula.fitting.forecasts.borrowing import Neighbours
-from cropcopula.fitting.forecasts.forecast import Forecast, SeriesRecord, forecast_series
+from cropcopula.fitting.forecasts.forecast import Forecast, forecast_series
+from cropcopula.fitting.forecasts.panel_fit import SeriesRecord
 from cropcopula.pricing.models.region_model import FittedSeries
 
 

@@ -19,7 +19,7 @@ from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION, NOTE
 from cropcopula.core.arrays import Floats
 from cropcopula.core.check_registry import CHECKS
 from cropcopula.core.config.input_checks import design_tables, input_tables
-from cropcopula.core.config.series_input import EVERY_GAUGE
+from cropcopula.core.config.series_input import EVERY_GAUGE, SeriesInput
 from cropcopula.core.config.study import Study
 from cropcopula.core.history import region_id
 from cropcopula.core.tuned import LARGE_STUDY, SLIP_RATIO
@@ -41,10 +41,13 @@ MEND_OR_MARK = "Mend the file, or list the value under `series.{series}.missing`
 MEND_MARK_OR_ZERO = f"{MEND_OR_MARK} If it stands for a trace of rain, list it under `zero`."
 
 
-def flagged(name: str, title: str, severity: str, cure: str, mark: str = "") -> Check:
+def flagged(
+    name: str, title: str, severity: str, cure: str | Callable[[Any], str], mark: str = ""
+) -> Check:
     """The check that reports the rows of `data_quality` called `name`. Only a note takes counts.
 
-    Where listing `mark` under `missing` is the cure, it is tried out.
+    A `cure` may be a function of the file's settings. Where listing `mark` under `missing` is the
+    cure, it is tried out.
     """
 
     def find(evidence: Evidence) -> Iterator[Finding]:
@@ -52,7 +55,8 @@ def flagged(name: str, title: str, severity: str, cure: str, mark: str = "") -> 
         rows = quality[quality["check"] == name]
         rows = rows if severity == NOTE else rows[rows["severity"] == "flag"]
         for key, own in rows.groupby("key", sort=False, dropna=False):
-            about = cure.replace("series.{series}", str(key))
+            about = cure if isinstance(cure, str) else cure(_file_at(str(key), evidence))
+            about = about.replace("series.{series}", str(key))
             cured = None
             if mark:
                 # The key is written anew, so the marks that it has must stay.
@@ -133,12 +137,19 @@ unlike_backup = flagged(
     "Choose a nearer station, or take `series.{series}.backup` out, and the gauge's own record "
     "fills its days.",
 )
-WIDEN_NORMAL = (
-    "Write `series.{series}.percent_of_normal: true` for all of the study's years, or give it ten "
-    "or more years that the record has."
-)
-thin_normal = flagged("thin_normal", "A normal of a few seasons", BLOCKER, WIDEN_NORMAL)
-short_normal = flagged("short_normal", "A short or patchy normal", CAUTION, WIDEN_NORMAL)
+
+
+def _widen_normal(series: SeriesInput) -> str:
+    if series.z_score:
+        return "Give `series.{series}.z_score` ten or more years that the record has."
+    return (
+        "Write `series.{series}.percent_of_normal: true` for all of the study's years, or give it "
+        "ten or more years that the record has."
+    )
+
+
+thin_normal = flagged("thin_normal", "A normal of a few seasons", BLOCKER, _widen_normal)
+short_normal = flagged("short_normal", "A short or patchy normal", CAUTION, _widen_normal)
 possible_lost_crops = flagged(
     "possible_lost_crops",
     "Years that may be lost crops",

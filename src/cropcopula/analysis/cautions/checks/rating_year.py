@@ -10,7 +10,8 @@ from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION
 from cropcopula.core.arrays import Floats
 from cropcopula.core.config.series import NEXT
 from cropcopula.core.history import histories
-from cropcopula.fitting.forecasts.forecast import SeriesRecord, forecast_series
+from cropcopula.fitting.forecasts.forecast import forecast_series
+from cropcopula.fitting.forecasts.panel_fit import SeriesRecord
 from cropcopula.fitting.trends.automatic import rating_year_for
 
 # A region's level may be this far behind before it is mentioned, and before it blocks.
