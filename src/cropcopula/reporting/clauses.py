@@ -15,6 +15,7 @@ from cropcopula.reporting.number_format import exact
 from cropcopula.reporting.results import StudyResults
 
 _SIGNS = {"deficit": 1, "excess": -1}
+_SIDES = {"deficit": "below", "excess": "above"}
 
 
 @dataclass(frozen=True)
@@ -59,22 +60,27 @@ def payout_clause(wording: Wording, lines: Sequence[TermsRow], insured: str) -> 
     return words
 
 
+def pays_when(wording: Wording, line: TermsRow) -> str:
+    """`below 134.23 mm`; or for a count, whose trigger need not be whole, `17 days or more`."""
+    if line.whole:
+        return _or_beyond(wording, line, _first_beyond(line))
+    return f"{_SIDES[line.peril]} {wording.measured(line, line.trigger)}"
+
+
 def _line(wording: Wording, line: TermsRow, insured: str) -> str:
-    side = "below" if line.peril == "deficit" else "above"
+    each = f"{wording.money.exactly(line.per_unit)} for each {_one(wording, line)}"
     return (
-        f"Pays when {insured} is {side} {wording.measured(line, line.trigger)}: "
-        f"{wording.money.exactly(line.per_unit)} for each {_one(wording, line)} {side} that, and "
-        f"{_the_most(wording, line, _full_at(line))}."
+        f"Pays when {insured} is {pays_when(wording, line)}: {each} {_SIDES[line.peril]} that, "
+        f"and {_the_most(wording, line, _full_at(line))}."
     )
 
 
 def _whole_line(wording: Wording, line: TermsRow, insured: str) -> str:
-    """A count pays from the first whole number beyond its trigger, which need not be whole."""
     sign, money = _SIGNS[line.peril], wording.money
     first = _first_beyond(line)
     # The limit may be reached at a whole number that division misses by a hair.
     full = sign * math.floor(sign * _full_at(line) + 1e-9)
-    opening = f"Pays when {insured} is {_or_beyond(wording, line, first)}:"
+    opening = f"Pays when {insured} is {pays_when(wording, line)}:"
     if sign * (first - full) <= 0:
         return f"{opening} {money(line.limit)}."
     part = Part("", 0, sign, math.nan, line.limit, line.trigger, line.exit, line.per_unit)
@@ -87,14 +93,8 @@ def _whole_line(wording: Wording, line: TermsRow, insured: str) -> str:
 
 
 def _steps(wording: Wording, lines: Sequence[TermsRow], insured: str) -> str:
-    def beyond(line: TermsRow) -> str:
-        if line.whole:
-            return _or_beyond(wording, line, _first_beyond(line))
-        side = "below" if line.peril == "deficit" else "above"
-        return f"{side} {wording.measured(line, line.trigger)}"
-
     # Of steps that come to the same whole number, the last is the largest.
-    paid = {beyond(line): wording.money(line.limit) for line in lines}
+    paid = {pays_when(wording, line): wording.money(line.limit) for line in lines}
     (mildest, least), *others = paid.items()
     words = "; ".join(
         [f"Pays {least} when {insured} is {mildest}", *(f"{a} when it is {at}" for at, a in others)]

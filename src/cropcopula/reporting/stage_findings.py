@@ -177,7 +177,8 @@ def _reserve(results: StudyResults) -> Iterator[str]:
     for row in results["reserve"].dropna(subset="expected").itertuples():
         owed, expected, lower, upper = money_texts([row.owed, row.expected, row.lower, row.upper])
         currency = f" {row.currency}" if isinstance(row.currency, str) else ""
-        name = "All contracts" if row.contract == ALL else cover_name(row.contract, row.coverage)
+        title = results.contract_titles.get(row.contract, row.contract)
+        name = "All contracts" if row.contract == ALL else cover_name(title, row.coverage)
         due = f"{owed}{currency} is owed" if owed else "what is owed is not yet known"
         words = f"{name}, for {whose}: {due}"
         if row.closed < row.policies:

@@ -1,37 +1,55 @@
 """Each region's statement of the season: one page of what is owed, and what that rests on."""
 
+import json
 from collections import defaultdict
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from cropcopula.analysis.cautions.findings import findings_of, touching
 from cropcopula.analysis.cautions.tables import BLOCKER
+from cropcopula.core.config.base import titles_of
 from cropcopula.core.history import region_id
 from cropcopula.core.status import OK
-from cropcopula.core.words import level
+from cropcopula.core.words import capitalised, level
 from cropcopula.pricing.contracts.schedule import TOTAL
+from cropcopula.reporting.clauses import Wording, payout_clause, pays_when, wording_of
+from cropcopula.reporting.contract_words import season_name
 from cropcopula.reporting.escaping import file_stem
+from cropcopula.reporting.explanation.alerts import findings_on
+from cropcopula.reporting.explanation.blocks import Alert
+from cropcopula.reporting.explanation.region_rows import NULL, RegionRows, Row, Subject
 from cropcopula.reporting.folders import written_whole_folder
-from cropcopula.reporting.number_format import amount, money_texts
+from cropcopula.reporting.money_words import MoneyWords
+from cropcopula.reporting.number_format import amount, exact, money_texts
 from cropcopula.reporting.report.templating import templates
 from cropcopula.reporting.results import StudyResults
 
-SHOWN = ("settlement", "sold_terms", "season_series", "season_raw_rows", "season_filled_days")
+SHOWN = ("settlement", "season_series", "season_raw_rows", "season_filled_days")
 # A page holds so many lines at its usual size of type, and more in smaller type.
 LINES_A_PAGE, SMALLEST_TYPE = 41, 0.45
 # The headings and notes take as much as this many.
 FIXED_LINES = 15
-# A reader who multiplies by the pay for each unit must reach what is owed.
-EXACT_DIGITS = 7
+LETTERS_A_LINE = 90
+
+
+class SoldPart(NamedTuple):
+    """One part of a contract as it was sold, in words."""
+
+    name: str
+    pays_when: str
+    clause: str
 
 
 def write_statements(results: StudyResults, folder: Path) -> None:
     season = results.study.season
     assert season
     rows = {table: _by_region(results[table]) for table in SHOWN}
-    policies = _policy_sums(results)
+    policies, indexed = _policy_sums(results), RegionRows(results)
+    measured = [name for name in results["season_series"]["series"] if name in results.study.series]
+    year = season_name(results.study, set(measured), season.year)
     template, stems = templates().get_template("statement.html"), set[str]()
     inputs = results.provenance["settlement"].inputs
     # The sold table may share its name with one of today's.
@@ -43,31 +61,33 @@ def write_statements(results: StudyResults, folder: Path) -> None:
             filled = defaultdict(list)
             for day in own["season_filled_days"]:
                 filled[day.series].append(day)
-            blockers = touching(results.cautions, region=region).query(f"severity == '{BLOCKER}'")
+            places = dict.fromkeys([region or NULL, NULL])
+            sold = [row for place in places for row in indexed.rows("sold_terms", region=place)]
+            parts, blockers = _sold_parts(results, sold), _blockers(indexed, region or NULL)
             lines = FIXED_LINES + sum(len(own[table]) for table in SHOWN[:-1])
-            lines += (
-                len(own[SHOWN[-1]]) // 2 + len(policies[region]) + 3 * len(findings_of(blockers))
-            )
+            # A part's line and a series' are taken to wrap.
+            lines += sum(row.part != TOTAL for row in own["settlement"]) + len(own["season_series"])
+            lines += sum(1 + len(part.clause) // LETTERS_A_LINE for part in parts.values())
+            lines += len(own[SHOWN[-1]]) // 2 + len(policies[region]) + 3 * len(blockers)
             lines += len({row.contract for row in own["settlement"] if row.status != OK})
             page = template.render(
                 results=results,
                 season=season,
                 digest=digest,
-                is_old=any(pd.isna(row.settings) for row in own["sold_terms"]),
+                year=year,
+                is_old=any(not row.settings for row in sold),
                 place=results.label(region),
-                lines=[_line(row) for row in own["settlement"]],
-                terms=[row for row in own["sold_terms"] if pd.notna(row.trigger)],
+                lines=[_line(results, row, parts, sold) for row in own["settlement"]],
+                terms=parts.values(),
                 series=own["season_series"],
                 raw_rows=own["season_raw_rows"],
                 filled=filled,
                 policies=policies[region],
-                blockers=findings_of(blockers),
+                blockers=blockers,
                 scale=max(min(1.0, LINES_A_PAGE / lines), SMALLEST_TYPE),
                 amount=lambda value: "" if pd.isna(value) else amount(value),
-                figure=lambda value: "" if pd.isna(value) else f"{value:,.2f}",
-                exact=lambda value: "" if pd.isna(value) else f"{value:,.{EXACT_DIGITS}g}",
+                figure=lambda value: "" if pd.isna(value) else exact(value),
                 known=pd.notna,
-                line_name=_line_name,
             )
             stem = file_stem(results.label(region), stems)
             stems.add(stem)
@@ -81,17 +101,68 @@ def _by_region(table: pd.DataFrame) -> dict[str | None, list[Any]]:
     return rows
 
 
-def _line_name(row: Any) -> str:
-    """Of a row of `settlement` or of `sold_terms`."""
-    coverage = "" if pd.isna(row.coverage) else f" at {level(row.coverage)}"
-    return f"{row.contract}{coverage}" + ("" if row.part == TOTAL else f": {row.part}")
+def _blockers(rows: RegionRows, region: str) -> list[Alert]:
+    subjects = (Subject(rows, region, contract) for contract in rows.contracts)
+    findings = (finding for subject in subjects for finding in findings_on(subject))
+    briefs = (finding.in_brief() for finding in findings if finding.severity == BLOCKER)
+    return list({brief.title: brief for brief in briefs}.values())
 
 
-def _line(row: Any) -> dict[str, Any]:
-    money = money_texts([row.owed, row.expected, row.lower, row.upper, row.liability])
-    named = dict(zip(("owed", "expected", "lower", "upper", "liability"), money, strict=True))
-    remark = "" if row.status == OK else row.status
-    return row._asdict() | named | {"remark": remark, "name": _line_name(row)}
+def _line_name(results: StudyResults, row: Any) -> str:
+    """Of a row of `settlement` or of `sold_terms`. The config may have dropped what was sold."""
+    name = results.contract_titles.get(row.contract, row.contract)
+    if pd.notna(row.coverage):
+        name += f" at {level(row.coverage)}"
+    if row.part != TOTAL:
+        contract = results.study.contracts.get(row.contract)
+        name += f": {titles_of(contract.index_terms if contract else {}).get(row.part, row.part)}"
+    return capitalised(name)
+
+
+def _wording(results: StudyResults, row: Any) -> Wording:
+    if contract := results.study.contracts.get(row.contract):
+        return wording_of(contract.within(results.study), row, results)
+    return Wording(MoneyWords(row.currency, area=row.area_unit), results.units)
+
+
+def _sold_parts(results: StudyResults, sold: list[Row]) -> dict[tuple[str, str, str], SoldPart]:
+    parts = {}
+    for key, grouped in groupby((row for row in sold if pd.notna(row.trigger)), _part_key):
+        first, *_ = lines = list(grouped)
+        units = json.loads(first.settings or "{}").get("units", {})
+        wording = replace(_wording(results, first), units=results.units | units)
+        titles = (results.series_titles.get(name, name) for name in first.series.split(" × "))
+        clause = payout_clause(wording, lines, " × ".join(titles))
+        if first.normal > 0:
+            clause += f" The normal is {exact(first.normal)}."
+        parts[key] = SoldPart(_line_name(results, first), pays_when(wording, first), clause)
+    return parts
+
+
+def _part_key(row: Any) -> tuple[str, str, str]:
+    # As text, since a null coverage does not equal itself.
+    return row.contract, str(row.coverage), row.part
+
+
+def _line(
+    results: StudyResults, row: Any, parts: dict[Any, SoldPart], sold: list[Row]
+) -> dict[str, Any]:
+    part = parts.get(_part_key(row))
+    terms = next((each for each in sold if each.contract == row.contract), None)
+    words = _wording(results, terms).money if terms else MoneyWords()
+    *money, _ = words.column([row.owed, row.expected, row.lower, row.upper, row.liability])
+    named = dict(zip(("owed", "expected", "lower", "upper"), money, strict=True))
+    insured = f"{words(row.liability)}{words.per_area}" if pd.notna(row.liability) else ""
+    return (
+        row._asdict()
+        | named
+        | {
+            "name": _line_name(results, row),
+            "pays_when": part.pays_when if part else "",
+            "insured": insured,
+            "remark": "" if row.status == OK else row.status,
+        }
+    )
 
 
 def _policy_sums(results: StudyResults) -> dict[str | None, list[dict[str, Any]]]:
@@ -103,6 +174,11 @@ def _policy_sums(results: StudyResults) -> dict[str | None, list[dict[str, Any]]
             owed, expected = money_texts(rows[["owed", "expected"]].sum())
             counts = {"count": len(rows), "unknown": rows["owed"].isna().sum()}
             sums[region_id(region)].append(
-                {"contract": contract, "owed": owed, "expected": expected} | counts
+                {
+                    "contract": results.contract_titles.get(str(contract), contract),
+                    "owed": owed,
+                    "expected": expected,
+                }
+                | counts
             )
     return sums

@@ -47,6 +47,7 @@ _TODAY = {
     for table in tables
 }
 _TODAY["selected_copulas"] = _TODAY["copulas"]
+_TODAY["sold_terms"] = _TODAY["terms"]
 
 # Terms that are worked out for older results have None in these.
 MARKET_NUMBERS = ("market_price", "volatility", "tau")
