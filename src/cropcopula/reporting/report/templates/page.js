@@ -55,26 +55,28 @@ function showNotices(lacking) {
 }
 
 const placeElement = (place) => current.places().get(place) ?? current.article;
+const topOf = (place) => placeElement(place).getBoundingClientRect().top;
 
 function markSection() {
-  const section = view.page == null && placeElement(view.place).closest("section, article");
+  const section = view.page == null && placeElement(view.place).closest("section, header, article");
   for (const link of current.article.querySelectorAll(".contents a")) {
     const isHere = section && (link.dataset.to ?? link.getAttribute("href")) === `#${section.id}`;
     link.setAttribute("aria-current", isHere ? "location" : "false");
+    // On a phone the sections are one row, which scrolls.
+    if (isHere) link.parentElement.scrollLeft = link.offsetLeft - link.parentElement.offsetLeft;
   }
 }
 
-/* Where the reader is, and which control was used: by its number in its table or section. */
-function position(control) {
+/* A control by its table or section and its number there, which a later drawing will give it too. */
+function numbered(control) {
   const owner = control?.closest("[data-place], .study");
-  const used = owner ? [owner.dataset.place ?? "", [...owner.querySelectorAll(CONTROLS)].indexOf(control)] : history.state?.used;
-  return { top: placeElement(view.place).getBoundingClientRect().top, used };
+  return owner && [owner.dataset.place ?? "", [...owner.querySelectorAll(CONTROLS)].indexOf(control)];
 }
 
 function takePosition(isFirst) {
   const { top, used } = history.state ?? {};
   const target = placeElement(view.place);
-  if (top != null) scrollBy(0, target.getBoundingClientRect().top - top);
+  if (top != null) scrollBy(0, topOf(view.place) - top);
   else if (view.place) target.scrollIntoView();
   else scrollTo(0, 0);
   const control = used && placeElement(used[0]).querySelectorAll(CONTROLS)[used[1]];
@@ -111,35 +113,40 @@ function destination(to) {
 
 /* Goes on to another view, from which Back returns to `control`. */
 function visit(address, control, isStaying = false) {
-  const here = waiting ? null : position(control);
-  if (here) history.replaceState(here, "");
+  const used = numbered(control);
+  if (!waiting) history.replaceState({ top: topOf(view.place), used }, "");
+  const position = isStaying ? { top: topOf(partsOf(address).place), used } : null;
   const isNew = inFull(address).hash !== location.hash;
-  history[isNew ? "pushState" : "replaceState"](isStaying ? here : null, "", inFull(address));
+  history[isNew ? "pushState" : "replaceState"](position, "", inFull(address));
   draw();
 }
 
-/* The same, for a choice that leaves the reader where he or she is. */
+/* The same, for a choice that leaves the reader in place. */
 const adjust = (parts, control) => visit(addressWith(parts), control, true);
+
+const keepPosition = (address) => history.replaceState({ ...history.state, top: topOf(view.place) }, "", address);
 
 /* A change too small for a step in the history: a fold, a table's settings, or the place. */
 function amend(parts) {
   if (waiting) return;
   view = { ...view, ...parts };
-  history.replaceState(position(), "", inFull(addressOf(view)));
+  keepPosition(inFull(addressOf(view)));
   markSection();
   current.drawTables(view);
 }
 
-/* The place stays while its top is on the screen. After that it is what lies a third of the way down. */
+/* The place is what lies a third of the way down the screen. A table stays it while its heading is in sight,
+   and so does a section that the page is too short to bring to the top. */
 function followScroll() {
   if (waiting) return;
-  const box = (place) => placeElement(place).getBoundingClientRect();
   const line = innerHeight / 3;
   const passed = [...current.places()].filter(([place, element]) =>
-    element.checkVisibility() && box(place).top < line && (!element.matches("details") || (element.open && box(place).bottom > line)));
-  const stays = view.place && box(view.place).top >= 0 && box(view.place).top < innerHeight;
+    topOf(place) < line && (!element.matches("details") || (element.open && element.getBoundingClientRect().bottom > line)));
+  const isAtEnd = scrollY + innerHeight + 1 >= document.documentElement.scrollHeight;
+  const reach = isAtEnd || view.place.startsWith("table/") ? innerHeight : line;
+  const stays = view.place && topOf(view.place) >= 0 && topOf(view.place) < reach;
   const place = scrollY < 1 ? "" : stays ? view.place : passed.at(-1)?.[0] ?? "";
-  if (place === view.place) history.replaceState(position(), "");
+  if (place === view.place) keepPosition();
   else amend({ place });
 }
 

@@ -18,7 +18,8 @@ class Article {
   /* Draws as much of `asked` as there is, and gives that view. `lacks` is told of the rest. */
   async show(asked, lacks) {
     const chosen = await this.choose(asked, lacks);
-    const isLost = asked.page !== chosen.page;
+    // The sections and folds of a page that is not here need no message of their own.
+    const isLost = asked.page != null && chosen.page == null;
     const [places, folds] = [this.places(), this.folds()];
     for (const fold of folds.values()) fold.wasOpen ??= fold.open;
     const known = (entries, kind, has) => entries.filter(([name]) => !isLost && (has.has(name) || lacks(kind, name)));
@@ -37,6 +38,7 @@ class Article {
       if (place && fold.contains(places.get(place)) && !startsOpen(fold)) view.folds[name] = true;
       fold.open = view.folds[name] ?? startsOpen(fold);
     }
+    this.pane.querySelectorAll(".fitted").forEach((element) => element.redraw());
     return view;
   }
 
@@ -118,7 +120,6 @@ class Study extends Article {
     await this.showPage(page, cover);
     await this.showCover(cover);
     this.narrowFigures(this.atlas.ids[region]);
-    this.pane.querySelectorAll(".canvas").forEach((canvas) => canvas.redraw());
     return { page: this.atlas.ids[page] ?? null, region: this.atlas.ids[region] ?? "", contract: cover.contract, coverage: cover.coverage };
   }
 

@@ -90,9 +90,9 @@ class Table {
     const filters = [region != null && this.study.atlas.labels[region], terms.length > 0 && `“${filter.trim()}”`].filter(Boolean).join(" and ");
     const part = shown.length < rows.length ? `First ${shown.length.toLocaleString("en")} of ` : "";
     const stray = strays.length && !rows.length ? ` No column is headed “${strays[0]}”.` : "";
-    const whole = this.length.toLocaleString("en");
-    count.textContent = filters ? `${part}${rowCount(rows.length)} for ${filters}, out of ${whole}.${stray}` : part && `${part}${rowCount(rows.length)}.`;
-    size.replaceChildren(filters ? html("mark", {}, `${rows.length.toLocaleString("en")} of ${rowCount(this.length)}, for ${filters}`) : rowCount(this.length));
+    const searched = `${codes.length < this.length ? "the first " : ""}${rowCount(codes.length)}`;
+    count.textContent = filters ? `${part}${rowCount(rows.length)} for ${filters}.${stray}` : part && `${part}${rowCount(this.length)}.`;
+    size.replaceChildren(filters ? html("mark", {}, `${rows.length.toLocaleString("en")} of ${searched}, for ${filters}`) : rowCount(this.length));
   }
 
   /* Blank cells go last in either direction. */
