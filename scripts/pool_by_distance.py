@@ -6,8 +6,8 @@ from cropcopula.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
-    tables = map(job.read, ("inventory", "trends", "detrended"))
-    bands, regions = pool_study(job.study, job.data_dir, *tables, seed=job.seed)
+    inventory, trends, detrended = map(job.read, ("inventory", "trends", "detrended"))
+    bands, regions = pool_study(job.study, job.data_dir, inventory, trends, detrended, job.seed)
     job.write(DISTANCE_BANDS, bands)
     job.write(DISTANCE_REGIONS, regions)
 

@@ -40,7 +40,7 @@ def shows_tails(record: Floats, shares: float | Floats) -> Booleans:
     if len(np.unique(values)) < 2:
         return np.zeros(edges.shape[:-1], bool)
     spans = spans_of(pseudo_observations(values))
-    return ~((spans.low < edges) & (edges < spans.high)).any(axis=-1)
+    return np.asarray(((edges <= spans.low) | (spans.high <= edges)).all(axis=-1))
 
 
 class TailCounts:

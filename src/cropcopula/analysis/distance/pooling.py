@@ -39,14 +39,15 @@ class RegionPanel:
         shown = [[shows_tails(record, tail) for record in each] for each in self.records]
         self.shown = np.array(shown).transpose(0, 2, 1)
         """By calendar month, tail and region."""
-        self.each_year_once = np.ones((self.years, 1), np.float32)
+        self.each_year_once: np.ndarray = np.ones((self.years, 1), np.float32)
 
-    def sums(self, groups: Sequence[Integers], counts: Floats) -> Floats:
+    def sums(self, groups: Sequence[Integers], counts: np.ndarray) -> Floats:
         """By numerator or denominator, ratio, group of pairs, and column of `counts`."""
         total = np.zeros((2, RATIOS, len(groups), counts.shape[1]))
         for start in range(0, counts.shape[1], RESAMPLES_AT_ONCE):
             block = slice(start, start + RESAMPLES_AT_ONCE)
-            drawn = np.ascontiguousarray(counts[:, block], np.float32)
+            # Single precision is quicker, and holds whole counts exactly.
+            drawn: np.ndarray = np.ascontiguousarray(counts[:, block], np.float32)
             at_once = max(CELLS_AT_ONCE // max(drawn.size, self.years**2 // 2), 1)
             for records, shown in zip(self.records, self.shown, strict=True):
                 concordance = Concordance(records, drawn)
@@ -74,7 +75,7 @@ class RegionPanel:
         if not pairs.size:
             return total
         once = self.each_year_once
-        net, untied = sum(Concordance(records, once).of(pairs) for records in self.records)
+        net, untied = np.sum([Concordance(each, once).of(pairs) for each in self.records], axis=0)
         taus = np.divide(net, untied, out=np.zeros_like(net), where=untied > 0)
         repeats = -(-REFERENCE_SAMPLES // (pairs.shape[1] * len(self.records)))
         parameters = [_parameter(family, round(tau, 2)) for tau in taus.ravel().tolist()]
@@ -93,7 +94,7 @@ class RegionPanel:
 
 def measures(sums: Floats) -> Floats:
     """Tau, the lower tail, the upper tail and their difference; NaN where no pair shows one."""
-    ratios = np.divide(*sums, out=np.full(sums.shape[1:], np.nan), where=sums[1] > 0)
+    ratios = np.divide(sums[0], sums[1], out=np.full(sums.shape[1:], np.nan), where=sums[1] > 0)
     return np.array([*ratios[:3], ratios[3] - ratios[4]])
 
 
