@@ -33,7 +33,8 @@ def test_it_gives_the_stored_rates_and_the_raw_row_of_the_worst_year(command, se
         assert f"is the burn rate, {row.pure_rate:.2%}." in words
     assert "do not give" not in words
     # That release recorded a cap on every revenue contract, and applied it to one.
-    assert words.count("The price counts up to") == 1
+    assert words.count("The price counts up to") == words.count("A harvest price above") == 1
+    assert words.count("(yield × price) is below") == 2
     year, row = words.rpartition("raw file and rows ")[2].partition(" yield.csv row ")[::2]
     raw = (release / "data/yield.csv").read_text().splitlines()[int(row.split()[0].rstrip(";")) - 1]
     assert "Brejo" in raw

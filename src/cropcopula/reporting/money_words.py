@@ -74,7 +74,8 @@ def outcome_words(contract: ContractTerms, line: Any, results: StudyResults) -> 
     area = unit_halves(results.units.get(contract.variables[0]))[1]
     if unit := _unvalued_unit(contract, line, results):
         return MoneyWords(harvest_unit=unit, area=area)
-    return MoneyWords("" if contract.sum_insured else _text(line, "currency"), area=area)
+    currency = "" if contract.sum_insured else _text(line, "currency")
+    return MoneyWords(currency, area=area) if currency else MoneyWords()
 
 
 def _unvalued_unit(contract: ContractTerms, line: Any, results: StudyResults) -> str:

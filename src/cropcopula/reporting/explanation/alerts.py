@@ -50,7 +50,9 @@ class RegionFinding:
 
     def _said(self, message: str) -> str:
         details = [case.detail.rstrip(".") for case in self.cases if case.region and case.detail]
-        details = [detail for detail in dict.fromkeys(details) if detail not in message]
+        details = [
+            each for each in dict.fromkeys(details) if each.split(": ", 1)[-1] not in message
+        ]
         here = f"Here: {'; '.join(details[:MOST_DETAILS])}." if details else ""
         return " ".join(filter(None, [message, here, self._effect()]))
 

@@ -118,7 +118,9 @@ class RegionRows:
 
 
 def _plain(values: pd.Series) -> np.ndarray:
-    """Numbers as they are, and any other null as empty text."""
+    """Numbers as they are, a null flag of the terms as false, and any other null as empty text."""
+    if values.name in ("whole", "harvest_price"):
+        return values.eq(True).to_numpy(dtype=bool, na_value=False)
     if values.dtype.kind in "fib":
         return values.to_numpy()
     if values.name in ("coverage", "step", "decimals", "effect", *MARKET_NUMBERS):
@@ -163,7 +165,7 @@ class Subject:
             for series in self.series
             for row in self.of_series("trends", series)
             if row.status == OK and row.rating_year > 0
-            if len(times := self.history("detrended", series).get("time", ()))
+            for times in [self.history("detrended", series)["time"]]
         ]
         trending = [(rated, last) for has_trend, rated, last in years if has_trend]
         others = [(max(rated, last + 1), last) for _, rated, last in years]

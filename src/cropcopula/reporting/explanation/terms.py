@@ -87,7 +87,8 @@ def _sum_insured(terms: QuotedTerms) -> Iterator[Fact]:
     if money.is_share:
         insured = "Not stated, so payouts are shares of it."
     elif money.harvest_unit:
-        insured += " No price is stated, so amounts are of the harvest."
+        valued = ", valued at its projected price" if terms.contract.price_changes else ""
+        insured += f" No price is stated, so amounts are of the harvest{valued}."
     elif not money.currency:
         insured += " No currency is stated."
     if len(part_titles(terms)) > 1:
@@ -137,6 +138,8 @@ def _expectation(terms: QuotedTerms) -> Iterator[Fact]:
 
 def _measure(terms: QuotedTerms, series: str) -> str:
     """How a series is formed, as a sentence; empty where its values are taken as they stand."""
+    if series in terms.contract.price_changes:
+        return "The harvest price over the projected one."
     built = words.series_in_words(terms.subject.results.study.series[series])
     normal = next((line.normal for line in terms.lines if line.series == series), math.nan)
     if normal > 0:
