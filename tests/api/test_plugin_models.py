@@ -92,8 +92,52 @@ def test_all_that_comes_from_a_cdf_is_the_built_in_family_s(family, parameters):
     assert tails[0] == pytest.approx(tails[1], abs=1e-3)
 
 
-def test_a_formula_that_fails_at_independence_is_taken_beside_it():
-    assert cc.Copula("my_frank", 0.0).cdf(U, U.T) == pytest.approx(U * U.T, abs=1e-5)
+class Clayton(cc.CopulaPlugin):
+    """As a textbook has it. At θ = 0 it gives 1, and no error."""
+
+    name, bounds = "my_clayton", (0, 20)
+
+    def cdf(self, u, v, theta):
+        return (u**-theta + v**-theta - 1) ** (-1 / theta)
+
+
+@pytest.mark.parametrize("family", ["frank", "clayton"])
+@pytest.mark.parametrize("theta", [0, 1e-9, 5e-4])
+def test_a_formula_that_fails_at_independence_is_taken_from_beside_it(family, theta):
+    cc.add_plugins(Clayton)
+    own, built_in = (cc.Copula(name, theta).cdf(U, U.T) for name in (f"my_{family}", family))
+    assert own == pytest.approx(built_in, abs=1e-6)
+
+
+def test_a_fit_that_ends_at_such_a_bound_is_known_to():
+    cc.add_plugins(Clayton)
+    with pytest.raises(cc.InputError, match="negative, which my_clayton cannot describe"):
+        cc.fit_copula(HARVEST, PRICE - HARVEST / 20, "my_clayton")
+
+
+class Extreme(cc.MarginPlugin):
+    """The generalised extreme value distribution, whose formulas give NaN beyond its end."""
+
+    name, bounds = "gev", {"scale": (0, np.inf)}
+
+    def cdf(self, x, shape, centre, scale):
+        return np.exp(-((1 - shape * (x - centre) / scale) ** (1 / shape)))
+
+    def pdf(self, x, shape, centre, scale):
+        t = (1 - shape * (x - centre) / scale) ** (1 / shape)
+        return t ** (1 - shape) * np.exp(-t) / scale
+
+    def start(self, values):
+        return 0.05, values.mean(), values.std()
+
+
+def test_a_distribution_may_end_where_its_parameters_say():
+    cc.add_plugins(Extreme)
+    assert cc.check_plugin("gev")
+    margin = cc.fit_margin(HARVEST, "gev")
+    truth = stats.genextreme(*stats.genextreme.fit(HARVEST, 0.3, loc=2700, scale=500))
+    points = [1000, 3000, truth.support()[1] + 1, 1e5]
+    assert margin.cdf(points) == pytest.approx(truth.cdf(points), abs=1e-5)
 
 
 def test_plackett_s_parameter_is_the_odds_ratio_of_any_split():
@@ -154,6 +198,22 @@ def test_the_jumps_of_a_payout_are_found_and_integrated_exactly():
     terms = {"type": "variant", "coverage": 0.8123, "expected_yield": 3000}
     wanted = margin.cdf([0.8123 * 3000, 1500]).mean()
     assert cc.price(terms, margin)["pure_rate"][0] == pytest.approx(wanted, rel=1e-10)
+
+
+class DoubleTrigger(cc.ContractPlugin):
+    name, roles = "double", ("yield", "index")
+
+    def payout(self, harvest, rain, coverage):
+        return (harvest < coverage) & (rain < 55)
+
+
+def test_a_guarantee_with_an_index_is_the_copula_at_its_two_triggers():
+    cc.add_plugins(DoubleTrigger)
+    terms = {"type": "double", "series": ["yield", "price"], "coverage": 0.9, "expected_yield": 3e3}
+    margins = [cc.fit_margin(HARVEST, "weibull"), cc.fit_margin(PRICE, "lognormal")]
+    copula = cc.Copula("clayton", 2)
+    wanted = copula.cdf(margins[0].cdf(2700), margins[1].cdf(55))
+    assert cc.price(terms, margins, copula)["pure_rate"][0] == pytest.approx(wanted, rel=1e-3)
 
 
 def test_the_example_contract_pays_the_whole_loss_below_its_point():

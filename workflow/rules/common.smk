@@ -15,7 +15,8 @@ engine = Engine(workflow, rules)
 plan = start(config, engine, checkpoints)
 if plan.prefix:
     config = {**config, PREFIX_KEY: plan.prefix}
-config = {**config, **plan.plugins.for_jobs}
+if plan.plugins.digests:
+    config = {**config, **plan.plugins.for_jobs}
 
 # A workflow that imports this one keeps its own screen.
 if not engine.is_imported():

@@ -55,7 +55,6 @@ def check(folder: Path, overrides: list[tuple[str, str]], strict: bool = False) 
     given = overridden(read_config(folder / "config.yaml"), overrides)
     with chdir(folder):
         plugins = RunPlugins(given)
-        plugins.announce()
         config = parse_config(given)
         _check_plugins(plugins, config)
     require_own_folders(config.studies, folder / "results")

@@ -59,7 +59,6 @@ class Stamp:
                 return None
             if not (found and found.matches):
                 return None
-            plan.plugins.announce()
             print(f"{notices.getvalue()}Nothing to be done.", file=sys.stderr)
             return show_rates(plan, found, has_run=False)
 

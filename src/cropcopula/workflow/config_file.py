@@ -78,7 +78,7 @@ def overridden(given: Mapping[str, Any], overrides: Iterable[Sequence[str]]) -> 
     config = dict(given)
     for key, text in overrides:
         try:
-            value = parse_text(text) if key == "studies" else scalar(text)
+            value = parse_text(text) if key in ("studies", "plugins") else scalar(text)
         except (yaml.YAMLError, json.JSONDecodeError):
             raise InputError(f"--config {key}: {text!r} is not valid YAML.") from None
         except ValueError as error:

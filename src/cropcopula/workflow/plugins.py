@@ -16,7 +16,7 @@ PLUGINS_KEY = "loaded_plugins"
 
 
 class RunPlugins:
-    """Making it runs their code, so that the config that names them can be validated."""
+    """Making it runs their code, and says so. Only then can their config be validated."""
 
     def __init__(self, given: Mapping[str, Any], prefix: str = "") -> None:
         """Under a module's prefix the files are looked for there, and else beside the importer."""
@@ -26,8 +26,9 @@ class RunPlugins:
         self.files = [self._folder / name for name in self._names]
         self._loaded = load_config_plugins(given, self._folder)
         self.digests = {plugin.record.name: plugin.record.digest for plugin in self._loaded}
+        self._announce()
 
-    def announce(self) -> None:
+    def _announce(self) -> None:
         """Say whose code was run: a line for each file or package."""
         models: dict[str, list[str]] = {name: [] for name in self._names}
         for record in (plugin.record for plugin in self._loaded):
@@ -54,7 +55,7 @@ class RunPlugins:
     def for_jobs(self) -> dict[str, Any]:
         """To be added to Snakemake's config."""
         needed = {"files": self._names, "folder": str(self._folder), "digests": self.digests}
-        return {PLUGINS_KEY: needed} if self._loaded else {}
+        return {PLUGINS_KEY: needed}
 
 
 def load_for_job(needed: Mapping[str, Any]) -> None:

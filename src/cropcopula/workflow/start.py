@@ -34,7 +34,6 @@ def start(config: Mapping[str, Any], engine: Engine, checkpoints: Any) -> Plan:
         plan = Plan(given, files, prefix, checkpoints)
         if engine.is_main_process():
             require_own_folders(plan.studies, Path(prefix, "results"))
-            plan.plugins.announce()
             plan.plugins.require_laws(plan.config)
     if engine.starts_jobs():
         clear_dead_locks()

@@ -6,7 +6,7 @@ import numpy as np
 
 from cropcopula.analysis.laws.law import LawTrial, agreement
 from cropcopula.core.registry import COPULAS
-from cropcopula.fitting.copulas.copula import Copula
+from cropcopula.fitting.copulas.copula import Copula, on_bounds
 from cropcopula.fitting.copulas.families.base import FamilyWithDelta
 from cropcopula.fitting.copulas.families.plugged import PluggedFamily
 from cropcopula.fitting.copulas.fit import fit_copula
@@ -56,7 +56,8 @@ def copula_laws(name: str) -> Iterator[LawTrial]:
 
 def _where(copula: Copula) -> str:
     delta = "" if copula.delta is None else f" and δ = {copula.delta:.6g}"
-    return f"at θ = {copula.parameter:.6g}{delta}"
+    cure = " (a bound: narrow `bounds` if only there)" if any(on_bounds(copula)) else ""
+    return f"at θ = {copula.parameter:.6g}{delta}{cure}"
 
 
 def _of_cdf(copula: Copula) -> Iterator[LawTrial]:

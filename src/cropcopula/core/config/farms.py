@@ -93,6 +93,11 @@ def farm_problems(
             )
         elif farms is None:
             yield f"contracts.{name}.insures: {NEEDS_FARM_RISK}"
+        elif farms.claims and contract.expectation_rule and contract.series_of("index"):
+            yield (
+                f"contracts.{name}.insures: `farms.claims` is read through each contract's payout, "
+                "and a claim does not say what its index was. Price this in a study of its own."
+            )
     if farms is None:
         return
     for key, table in (("yields", farms.yields), ("claims", farms.claims)):

@@ -47,8 +47,9 @@ def files_in(config: Mapping[str, Any]) -> list[str]:
 
 def load_plugins(files: Sequence[str], names: Collection[str], folder: Path) -> list[Plugin]:
     """Register the models of `files`, and the installed ones among `names`, and no others."""
-    unregister(PLUGINS)
     plugins = [*plugins_in(files, folder), *_installed(names)]
+    # Also any that a file has added by itself, which would have no digest.
+    unregister(PLUGINS)
     register_all(plugins)
     return plugins
 
@@ -70,7 +71,7 @@ def register_all(plugins: Iterable[Plugin]) -> None:
 
 def plugins_in(files: Sequence[str], folder: Path) -> Iterator[Plugin]:
     """Run each file, from its text and not from bytecode. A file may import those before it."""
-    while _modules:
+    while files and _modules:
         sys.modules.pop(_modules.pop(), None)
     earlier: dict[str, bytes] = {}
     for name in files:

@@ -13,6 +13,7 @@ from cropcopula.core.registry import MARGINS, SCIPY_PREFIX, by_family_name, load
 
 LARGEST_SHAPE = 1e9
 """Past this gamma or beta shape, rounding error shows in the log-likelihood."""
+NO_MAXIMUM = "the likelihood has no maximum: the values are mostly tied, or hardly vary"
 
 
 class MarginFamily(ABC):
@@ -28,6 +29,8 @@ class MarginFamily(ABC):
     for a kernel, only values that were left out can compare it with other families."""
     is_normal_on_a_scale: ClassVar[bool] = False
     """Whether a fit is the normal's to a fixed transform of the values, such as their logs."""
+    no_maximum: ClassVar[str] = NO_MAXIMUM
+    """The status of a series for which `fit` gives NaN."""
 
     @abstractmethod
     def fit(self, values: Floats) -> Floats:

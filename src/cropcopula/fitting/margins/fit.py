@@ -25,7 +25,6 @@ NEGATIVE = "the series has negative values, which this margin cannot take"
 HAS_ZEROS = "the series has zeros, which this margin cannot take; try `zeros: point_mass`"
 CONSTANT = "the series is constant"
 CONSTANT_BUT_FOR_ZEROS = "the series is constant apart from its zeros"
-NO_MAXIMUM = "the likelihood has no maximum: the values are mostly tied, or hardly vary"
 
 
 def fit_margin(values: ArrayLike, family: str, zeros: str = "refuse") -> Margin:
@@ -135,7 +134,7 @@ def _fit_batch(
     for row, estimate, loglik in zip(rows, estimates, logliks.tolist(), strict=True):
         margin = margins[row]
         if family.has_density and not math.isfinite(loglik):
-            margin.status = NO_MAXIMUM
+            margin.status = family.no_maximum
             continue
         if objection := family.objection(estimate):
             margin.status = objection

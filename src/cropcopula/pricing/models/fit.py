@@ -107,7 +107,7 @@ def _at_guarantee(model: RegionModel, contract: ContractTerms) -> RegionModel:
     """`model` with each series whose forecast sets the guarantee moved to that forecast."""
     if not contract.expects_forecast:
         return model
-    stated = {*contract.price_changes, *contract.market_prices}
+    stated = {*contract.price_changes, *contract.market_prices, *contract.series_of("index")}
     if contract.states_volatility:
         stated.update(contract.series_of("price"))
     if contract.states_expected_yield:

@@ -20,7 +20,8 @@ DEEPEST = 1e-7
 """Nearer than this to an edge, a difference would be all rounding."""
 SAFE_EDGE = 1e-3
 """Within this of the edges a formula may overflow. Further in, it must give a number."""
-_NUDGE = 1e-4
+_BESIDE = 1e-3
+_METHODS = ("cdf", "pdf", "conditional_cdf", "conditional_quantile")
 _WIDEST_LOGIT, _BISECTIONS = 28.0, 36
 _SCORES = np.linspace(-5.25, 5.25, 22)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
@@ -86,26 +87,39 @@ class PluggedFamily(Family):
         return [np.asarray(p, dtype=float) for p in (theta, self.delta)[: 1 + self.has_delta]]
 
     def _cdf(self, u: Floats, v: Floats, theta: Values) -> Floats:
-        return self.plugin.at_points("cdf", u, v, *self._parameters(theta))
+        return self._formula("cdf", u, v, theta)
+
+    def _formula(self, method: str, u: Floats, v: Floats, theta: Values) -> Floats:
+        """What the plug-in gives. Near a θ where it fails, that is a line through two beside it."""
+        theta, *delta = self._parameters(theta)
+        first = second = theta
+        for pole, one, other in _poles(type(self)):
+            is_near = np.abs(theta - pole) < abs(one - pole)
+            first, second = np.where(is_near, one, first), np.where(is_near, other, second)
+        found = self.plugin.at_points(method, u, v, first, *delta)
+        if np.array_equal(first, second, equal_nan=True):
+            return found
+        with np.errstate(all="ignore"):
+            rise = self.plugin.at_points(method, u, v, second, *delta) - found
+            return found + np.where(first == second, 0, rise * (theta - first) / (second - first))
 
     def _given_or(
         self, derived: Callable[..., Floats], method: str, u: Floats, v: Floats, theta: Values
     ) -> Floats:
-        """The plug-in's `method`, or else `derived`. Many a formula is 0 / 0 at independence, and
-        overflows in a corner. There it is taken a little way off."""
+        """The plug-in's `method`, or else `derived`. Where a formula overflows in a corner, it is
+        taken a little further in."""
 
-        def at(u: Floats, v: Floats, theta: Values) -> Floats:
+        def at(u: Floats, v: Floats) -> Floats:
             if self.plugin.defines(method):
-                return self.plugin.at_points(method, u, v, *self._parameters(theta))
+                return self._formula(method, u, v, theta)
             with np.errstate(all="ignore"):
                 return derived(u, v, theta)
 
-        if np.isfinite(found := at(u, v, theta)).all():
+        if np.isfinite(found := at(u, v)).all():
             return found
-        nudged = np.where(theta + _NUDGE > self.bounds[1], theta - _NUDGE, theta + _NUDGE)
-        for edge in (0.0, DEEPEST, 1e-5, SAFE_EDGE):
+        for edge in (DEEPEST, 1e-5, SAFE_EDGE):
             u, v = np.clip(u, edge, 1 - edge), np.clip(v, edge, 1 - edge)
-            found = np.where(np.isfinite(found), found, at(u, v, nudged))
+            found = np.where(np.isfinite(found), found, at(u, v))
             if not (failed := ~np.isfinite(found) & ~np.isnan(u + v + theta)).any():
                 return found
         point = (np.broadcast_to(each, found.shape)[failed][0] for each in (u, v, theta))
@@ -160,6 +174,23 @@ def family_of(plugin: Plugin) -> type[Family]:
         # As far below each range as those of BB1 are.
         own["origins"] = tuple(low - 0.03 * (high - low) for low, high in ranges)
     return type(model.__name__, (base,), own)
+
+
+@cache
+def _poles(kind: type[PluggedFamily]) -> list[tuple[float, float, float]]:
+    """Each θ that the formulas reach only as a limit, with two beside it. Many a family is 0 / 0
+    or 1^∞ at independence, which is at 0 or 1."""
+    (low, high), plugin, poles = kind.bounds, kind.plugin, []
+    delta = [np.mean(plugin.model.delta_bounds)] if kind.has_delta else []
+    gap = _BESIDE * min(high - low, 1)
+    for pole in (at for at in (0.0, 1.0) if low - gap < at < high + gap):
+        one = pole + (gap if pole + 2 * gap < high else -gap)
+        other = 2 * pole - one if low < pole - gap and pole + 2 * gap < high else 2 * one - pole
+        thetas, u, v = np.array([pole, one]), np.array([0.3]), np.array([0.6])
+        found = [plugin.at_points(m, u, v, thetas, *delta) for m in _METHODS if plugin.defines(m)]
+        if not all(np.isclose(*pair, rtol=0, atol=0.02) for pair in found):
+            poles.append((pole, one, other))
+    return poles
 
 
 @cache

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, logit
 
-from cropcopula.core.arrays import Floats
+from cropcopula.core.arrays import Booleans, Floats
 from cropcopula.core.errors import InputError
 from cropcopula.core.plugins.plugin import Plugin
 from cropcopula.fitting.margins.family import columns
@@ -25,6 +25,8 @@ _PUSH, _SAME_LIKELIHOOD = 5.0, 1e-5
 class PluggedMargin(ForeignFamily):
     """A row is the parameters, the mean and standard deviation of the values, 1 or 0 for whether
     each parameter ran to a bound, and the same for the distribution's two ends."""
+
+    no_maximum = "the plug-in has no fit: a value is impossible under it, or there is no maximum"
 
     def __init__(self, plugin: Plugin) -> None:
         self._plugin, self.positive = plugin, bool(plugin.model.positive)
@@ -55,22 +57,19 @@ class PluggedMargin(ForeignFamily):
     def restored(self, named: Floats, values: Floats) -> Floats:
         ends = np.stack([values.min(axis=-1), values.max(axis=-1)], axis=-1)
         beyond = ends + AT_THE_RECORD * _sd(values) * [-1, 1]
-        drop = self.logpdf(named, beyond)
-        is_ended = np.isneginf(drop) & ((beyond > 0) | (not self.positive))
+        is_ended = np.isneginf(self.logpdf(named, beyond)) & ((beyond > 0) | (not self.positive))
         scale = values.mean(axis=-1, keepdims=True), _sd(values)
         return np.concatenate([named, *scale, self._on_bounds(named, values), is_ended], axis=-1)
 
     def logpdf(self, parameters: Floats, x: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.log(self._at("pdf", parameters, x))
-        # Far out, a density's formula may take infinity times zero.
-        is_fitted = np.isfinite(parameters[..., : self._count]).all(axis=-1, keepdims=True)
-        return np.where(np.isnan(logs) & is_fitted & ~np.isnan(x), -np.inf, logs)
+        return np.where(self._is_outside(logs, parameters, x), -np.inf, logs)
 
     def cdf(self, parameters: Floats, x: Floats) -> Floats:
         found = self._at("cdf", parameters, x)
-        mean, sd = columns(parameters)[self._count : self._count + 2]
-        return np.where(np.isnan(found) & (np.abs(x - mean) > 10 * sd), x > mean, found)
+        beyond = x - parameters[..., self._count, None]
+        return np.where(self._is_outside(found, parameters, x), beyond > 0, found)
 
     def ppf(self, parameters: Floats, u: Floats) -> Floats:
         if self._plugin.defines("ppf"):
@@ -102,6 +101,11 @@ class PluggedMargin(ForeignFamily):
         return np.where(
             outside, 0.0, self._plugin.at_points(method, np.where(outside, 1, x), *named)
         )
+
+    def _is_outside(self, found: Floats, parameters: Floats, x: Floats) -> Booleans:
+        """A formula gives NaN beyond the ends of its distribution, or where it overflows."""
+        is_fitted = np.isfinite(parameters[..., : self._count]).all(axis=-1, keepdims=True)
+        return np.isnan(found) & is_fitted & ~np.isnan(x)
 
     def _estimate(self, method: str, values: Floats) -> Floats:
         found = np.ravel(self._plugin.call(method, values))
