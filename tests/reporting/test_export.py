@@ -1,5 +1,3 @@
-import shutil
-import subprocess
 import zipfile
 
 import pandas as pd
@@ -8,6 +6,7 @@ from python_calamine import CalamineWorkbook
 
 from cropcopula.reporting.export.study_tables import export_study
 from cropcopula.reporting.results import SIMULATED_NOTICE
+from tests.support.latex import compiled_alone
 from tests.support.presented import AWKWARD_NAMES, results_of, sound_tables
 
 CONTRACT = "../=cover_1"
@@ -51,6 +50,11 @@ def test_markdown_has_the_rates_and_no_markup_from_names(folder):
     assert "<" not in table
 
 
+def test_latex_has_symbols_and_a_label(folder):
+    table = (folder / "tables/copulas.tex").read_text("utf-8")
+    assert r"\label{tab:study:copulas-all}" in table and r"$\lambda _{L}$" in table
+
+
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text(folder):
     book = CalamineWorkbook.from_path(folder / "rates.xlsx")
     _, notes, header, *rows = book.get_sheet_by_index(0).to_python()
@@ -77,14 +81,7 @@ def test_a_long_table_says_that_it_is_cut_and_real_data_is_not_called_simulated(
 
 @pytest.mark.slow
 def test_latex_compiles_and_prints_the_names_as_they_are(folder, tmp_path):
-    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
-        pytest.skip("pdflatex and pdftotext are not both on PATH")
-    tables = "".join(path.read_text() for path in sorted((folder / "tables").glob("*.tex")))
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    (tmp_path / "paper.tex").write_text(f"{preamble}\n{tables}\\end{{document}}")
-    options = {"cwd": tmp_path, "capture_output": True, "text": True, "errors": "replace"}
-    run = subprocess.run(["pdflatex", "-interaction=batchmode", "paper"], **options)
-    assert run.returncode == 0, (tmp_path / "paper.log").read_text(errors="replace")
-    text = subprocess.run(["pdftotext", "-layout", "paper.pdf", "-"], **options).stdout
+    tables = "".join(path.read_text("utf-8") for path in sorted((folder / "tables").glob("*.tex")))
+    text = compiled_alone(tmp_path, r"\usepackage{booktabs,longtable}", tables)
     for name in ("=1+1", "<b>", "50% &", "../x"):
         assert name in text

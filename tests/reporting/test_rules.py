@@ -9,6 +9,7 @@ import pytest
 
 from cropcopula.reporting.figures.index import read_index
 from cropcopula.reporting.report.chapter import LEFT_TO_REGION_PAGES
+from tests.support.latex import compiled
 from tests.support.presented import AWKWARD_NAMES, write_squares
 from tests.support.workflow import snakemake, write_config
 
@@ -87,3 +88,14 @@ def test_snakemake_s_own_report_has_the_captions(folder):
     own = (folder / "own.html").read_text()
     for words in ("Darker is dearer", "The last tab explains", "whole and with"):
         assert words in own
+
+
+def test_the_paper_has_each_stage_and_compiles(folder):
+    snakemake(folder, "results/odd/paper/paper.docx")
+    paper = folder / "results/odd/paper"
+    exhibits = pd.read_csv(paper / "exhibits.csv")
+    rules = set(" ".join(exhibits["source_rules"]).split())
+    assert {"assess_copulas", "vary_choices", "score_backtest", "simulate_book"} < rules
+    text = " ".join(compiled(paper, with_references=True).split())
+    for setting in ("20 simulated samples", "20 replicates", "backtest from 2012", "5,000 years"):
+        assert setting in text

@@ -128,7 +128,8 @@ def _footnoted(cells: ColumnTexts) -> tuple[ColumnTexts, list[str]]:
 
 
 def _can_be_a_note(column: Column) -> bool:
-    return column.kind in ("text", "flag") and column.name not in (*REGION_COLUMNS, BLOCKED_BY.name)
+    is_words = column.kind in ("text", "flag") and not column.unit
+    return is_words and column.name not in (*REGION_COLUMNS, BLOCKED_BY.name)
 
 
 def _cells(sheet: Sheet, column: Column, results: StudyResults, most: int | None) -> ColumnTexts:

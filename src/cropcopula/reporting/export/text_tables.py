@@ -23,11 +23,16 @@ def write_text_tables(sheets: Iterable[Sheet], results: StudyResults, folder: Pa
     for sheet in sheets:
         write_csv(sheet, results, folder / f"{sheet.name}.csv")
         printed = print_sheet(sheet, results, MOST_PRINTED_ROWS)
-        whereabouts, label = _whereabouts(sheet), label_of("tab", results.name, sheet.name, "all")
+        if len(sheet.rows) > MOST_PRINTED_ROWS:
+            part = f"Only the first {MOST_PRINTED_ROWS:,} of {len(sheet.rows):,} rows are shown"
+            printed.notes.append(f"{part}; {sheet.name}.csv has them all.")
         caption = f"{sheet.warning} {sheet.caption}".strip()
+        notes = " ".join([*printed.notes, source_note(sheet.sources)])
+        # The paper's table of the same name may stand in the same document.
+        label = label_of("tab", results.name, sheet.name, "all")
         texts = {
-            "md": markdown_table(caption, printed, " ".join([*printed.notes, whereabouts])),
-            "tex": latex_longtable(typeset_table(sheet, printed, label, whereabouts)),
+            "md": markdown_table(caption, printed, notes),
+            "tex": latex_longtable(typeset_table(sheet, printed, label)),
         }
         for suffix, text in texts.items():
             (folder / f"{sheet.name}.{suffix}").write_text(text, encoding="utf-8")
@@ -68,10 +73,3 @@ def markdown_table(caption: str, printed: PrintedSheet, notes: str) -> str:
         markdown_text(notes),
     ]
     return "\n".join(lines) + "\n"
-
-
-def _whereabouts(sheet: Sheet) -> str:
-    if len(sheet.rows) <= MOST_PRINTED_ROWS:
-        return source_note(sheet.sources)
-    part = f"Only the first {MOST_PRINTED_ROWS:,} of {len(sheet.rows):,} rows are shown"
-    return f"{part}; {sheet.name}.csv has them all. {source_note(sheet.sources)}"

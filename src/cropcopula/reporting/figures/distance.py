@@ -7,7 +7,15 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from cropcopula.analysis.distance.tables import ALL_PAIRS, MEASURES, REFERENCES
 from cropcopula.core.words import level, spoken
 from cropcopula.reporting.figures.drawing import Drawing, Material
-from cropcopula.reporting.figures.style import DASHES, GREY, INK, OWN_COLOURS, legend_above, panels
+from cropcopula.reporting.figures.style import (
+    DASHES,
+    GREY,
+    INK,
+    OWN_COLOURS,
+    label_edges,
+    legend_above,
+    panels,
+)
 
 LOG_AXIS_FROM = 15
 """The furthest band's distance over the nearest's, from which the near ones would be crowded."""
@@ -43,7 +51,6 @@ def dependence_by_distance(material: Material) -> Iterator[Drawing]:
             axes[0].xaxis.set_minor_formatter(NullFormatter())
         else:
             axes[0].set_xlim(left=0)
-        for panel in axes[2:]:
-            panel.set_xlabel("mean distance in the band (km)")
+        label_edges(axes, "mean distance in the band (km)", "")
         legend_above(figure)
         yield Drawing("distance", f"Dependence of {series} against distance", figure, str(series))

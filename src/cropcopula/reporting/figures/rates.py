@@ -12,10 +12,12 @@ from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.figures.drawing import Drawing, Material
 from cropcopula.reporting.figures.style import (
     BLUE,
+    COLUMN_WIDTH,
     INK,
     PALE,
     RATE_AXIS,
     colours_of,
+    figure_width,
     in_percent,
     label_edges,
     legend_above,
@@ -24,7 +26,7 @@ from cropcopula.reporting.figures.style import (
     panels,
 )
 
-MOST_PANELS = 12
+MOST_PANELS, MOST_IN_A_COLUMN = 12, 2
 OTHER_MODELS = "other fitted models"
 
 
@@ -42,9 +44,10 @@ def rates_by_model(material: Material) -> Iterator[Drawing]:
                 f"mean_{'curves' if has_levels else 'rates'}", title, figure, str(contract)
             )
         by_region = list(material.own_rows(rows).groupby("region", sort=False, dropna=False))
-        for start in range(0, len(by_region), MOST_PANELS):
+        most = MOST_PANELS if figure_width() > COLUMN_WIDTH else MOST_IN_A_COLUMN
+        for start in range(0, len(by_region), most):
             draw = _curves_by_region if has_levels else _dots_by_region
-            yield draw(material, str(contract), by_region[start : start + MOST_PANELS], start)
+            yield draw(material, str(contract), by_region[start : start + most], start)
 
 
 def _curves_by_region(

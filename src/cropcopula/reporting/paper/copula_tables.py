@@ -11,6 +11,7 @@ from cropcopula.core.words import criterion_name, listing, model_name, spoken
 from cropcopula.fitting.copulas.vuong import CORRECTIONS, INDISTINGUISHABLE
 from cropcopula.reporting.paper.sheets import (
     REJECTED,
+    Shown,
     are_many,
     failures,
     rejected,
@@ -25,6 +26,10 @@ from cropcopula.reporting.summaries import distance_summary
 
 PAIR, MODEL = ["region_x", "region_y"], ["inference", "family"]
 SELECTED, RIVAL, NEITHER = "selected", "rival", "neither"
+PARAMETER = "Dependence parameter, which is the correlation in a Gaussian or t copula"
+SECOND_PARAMETER = "Second parameter, in a family that has one"
+NEGLIGIBLE_TAIL = 5e-5
+"""It is printed as zero, and not with an exponent."""
 COMPARED_WITH = text("compared_with", "")
 STATISTICS = {
     "cvm": "Cramér-von Mises statistic of the empirical copula, beside its p-value",
@@ -38,15 +43,17 @@ def copula_sheets(results: StudyResults) -> Iterator[Sheet]:
     if are_many(pairs):
         yield _correlations_over_pairs(results, pairs)
     else:
-        shown = ["place n kendall kendall_p_value spearman spearman_p_value"]
+        shown: Shown = ["place n kendall kendall_p_value spearman spearman_p_value"]
         yield sheet_of(results, "correlations", "Rank correlations.", pairs, "pairs", shown)
     if are_many(copulas):
         yield from _copulas_over_pairs(results, copulas)
         return
-    shown = "place inference family parameter std_error delta delta_std_error df tau "
-    shown += "lower_tail upper_tail"
+    shown = ["place inference family", number("parameter", PARAMETER), "std_error"]
+    shown += [number("delta", SECOND_PARAMETER), "delta_std_error df tau lower_tail upper_tail"]
     caption = "Copula estimates with their standard errors, and the dependence that they imply."
-    yield sheet_of(results, "copulas", caption, _by_pair(copulas), "copulas", [shown])
+    tails = copulas[["lower_tail", "upper_tail"]]
+    rows = _by_pair(copulas.assign(**tails.mask(tails < NEGLIGIBLE_TAIL, 0)))
+    yield sheet_of(results, "copulas", caption, rows, "copulas", shown)
 
 
 def _by_pair(rows: pd.DataFrame) -> pd.DataFrame:
@@ -62,7 +69,7 @@ def _correlations_over_pairs(results: StudyResults, pairs: pd.DataFrame) -> Shee
         | {"rejected": rejected(pairs[f"{name}_p_value"])}
         for name, measure in {"kendall": "Kendall’s τ", "spearman": "Spearman’s ρ"}.items()
     ]
-    shown = [text("measure", ""), integer("pairs", ""), *spread_columns(), REJECTED]
+    shown: Shown = [text("measure", ""), integer("pairs", ""), *spread_columns(), REJECTED]
     caption = "Rank correlations over the pairs, and tests of no association."
     return sheet_of(results, "correlations", caption, pd.DataFrame(rows), "pairs", shown)
 
@@ -82,12 +89,12 @@ def _copulas_over_pairs(results: StudyResults, copulas: pd.DataFrame) -> Iterato
         chosen=("selected", lambda flags: flags.eq(True).sum()),
     ).reset_index()
     pairs = integer("pairs", "Those with a fit")
-    estimates = [
+    estimates: Shown = [
         *("inference family", pairs),
-        number("parameter_mean", "Dependence parameter, the correlation for Gaussian and t"),
+        number("parameter_mean", PARAMETER),
         number("parameter_sd", "Its standard deviation over the pairs"),
         number("std_error_median", "Of one pair's estimate, allowing for estimated margins"),
-        number("delta_mean", "Second parameter"),
+        number("delta_mean", SECOND_PARAMETER),
         number("delta_std_error_median", ""),
         number("df_median", "Degrees of freedom"),
         number("aic_mean", ""),
@@ -95,7 +102,7 @@ def _copulas_over_pairs(results: StudyResults, copulas: pd.DataFrame) -> Iterato
     ]
     caption = "Copula estimates and their standard errors, over the pairs."
     yield sheet_of(results, "copulas", caption, rows, "copulas", estimates)
-    tails = [
+    tails: Shown = [
         *("inference family", pairs),
         number("tau_mean", "Kendall's tau of the fitted copula"),
         number("tau_sd", ""),
@@ -138,7 +145,7 @@ def _fits(results: StudyResults) -> Sheet:
             tests.append(number(f"{test}_test_p_value", ""))
     has_sn = any(column.name == "cvm_test_statistic" for column in tests)
     rmse = number("rmse", "Root mean square gap between the empirical and the fitted copula")
-    shown = ["place inference family loglik aic bic", rmse, "" if has_sn else "sn", *tests]
+    shown: Shown = ["place inference family loglik aic bic", rmse, "" if has_sn else "sn", *tests]
     caption = "The copulas' information criteria and goodness of fit."
     return sheet_of(
         results, "goodness_of_fit", caption, _by_pair(rows), sources, [*shown, "selected"]
@@ -155,7 +162,7 @@ def _tests_over_pairs(results: StudyResults) -> Sheet:
         rejected=("p_value", rejected),
         note=("status", failures),
     )
-    shown = [
+    shown: Shown = [
         "test inference family",
         integer("tested", "Pairs with a result"),
         number("median_statistic", "Distance between the data and the model; lower is better"),
@@ -176,7 +183,7 @@ def _rank_shares(results: StudyResults) -> Sheet:
     keys = ["inference", "criterion", "family"]
     wide = shares.pivot(index=keys, columns="rank", values="share").add_prefix("rank_")
     rows = shares[keys].drop_duplicates().merge(wide.reset_index())
-    shown = [*keys, *(number(name, "", FRACTION) for name in wide)]
+    shown: Shown = [*keys, *(number(name, "", FRACTION) for name in wide)]
     caption = "Share of the pairs in which each family has each rank. Rank 1 is the best fit, and "
     caption += "a failed fit comes last."
     return sheet_of(results, "ranks", caption, rows, "rank_shares", shown)
@@ -204,7 +211,7 @@ def _against_selected(results: StudyResults) -> pd.DataFrame:
 
 
 def _vuong(results: StudyResults, compared: pd.DataFrame) -> Sheet:
-    shown = [
+    shown: Shown = [
         "place",
         COMPARED_WITH,
         number("z", "Test statistic; positive favours the selected model"),
@@ -223,7 +230,7 @@ def _vuong_over_pairs(results: StudyResults, compared: pd.DataFrame) -> Sheet:
     groups = compared.assign(**flags).groupby([*MODEL, "compared_with"])
     rows = groups.agg(pairs=("favours", "size"), **{name: (name, "mean") for name in flags})
     order = results["copulas"][MODEL].drop_duplicates()
-    shown = [
+    shown: Shown = [
         COMPARED_WITH,
         integer("pairs", "Those in which it has a fit and was not selected"),
         *(
@@ -246,7 +253,7 @@ def _selection(results: StudyResults) -> Sheet:
         model_name(family, inference) if isinstance(family, str) else None
         for family, inference in rows[["family", "inference"]].to_numpy()
     ]
-    shown = ["place", text("selected_model", ""), text("why", ""), "rivals"]
+    shown: Shown = ["place", text("selected_model", ""), text("why", ""), "rivals"]
     caption = (
         "The selected copulas, and the rival families that Vuong’s test cannot tell from them."
     )

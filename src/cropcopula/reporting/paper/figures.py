@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from itertools import islice
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -12,6 +13,7 @@ from matplotlib.transforms import Bbox
 
 from cropcopula.reporting.escaping import file_stem
 from cropcopula.reporting.figures.captions import CAPTIONS
+from cropcopula.reporting.figures.dependence import pairs_of_regions
 from cropcopula.reporting.figures.drawing import Drawing, Material
 from cropcopula.reporting.figures.layout import lay_out
 from cropcopula.reporting.figures.study_figures import (
@@ -24,7 +26,7 @@ from cropcopula.reporting.figures.style import COLUMN_WIDTH, FOOTER_HEIGHT, RED,
 from cropcopula.reporting.figures.typeface import WHOLE
 from cropcopula.reporting.paper.sheets import are_many, blocker_notice
 from cropcopula.reporting.results import SIMULATED_NOTICE
-from cropcopula.reporting.typeset.characters import romanised, told_apart
+from cropcopula.reporting.typeset.characters import romanised
 from cropcopula.reporting.typeset.document import TypesetFigure, label_of
 
 DOTS_PER_INCH = 300
@@ -42,7 +44,8 @@ class FigureFolder:
             # A map of a few regions adds nothing to their table.
             self._material.outlines = {}
         # A figure of each region would swamp the paper: it has those named, or else the first.
-        if not results.study.figures.regions:
+        self._are_named = bool(results.study.figures.regions)
+        if not self._are_named:
             restated = results["detrended"]["region"].dropna()
             self._material.regions = restated.head(1).tolist() if self._material.is_small else []
         self._names: set[str] = set()
@@ -50,8 +53,10 @@ class FigureFolder:
     def draw(self, *drawers: Drawer) -> Iterator[TypesetFigure]:
         tasks = list(tasks_of(self._material))
         for task in (task for drawer in drawers for task in tasks if task.draw is drawer):
+            # A region may be in many pairs.
+            most = 1 if task.draw is pairs_of_regions and not self._are_named else None
             with styled(COLUMN_WIDTH):
-                figures = [self._saved(drawing) for drawing in task.draw(task.material)]
+                figures = list(map(self._saved, islice(task.draw(task.material), most)))
             yield from figures
 
     def _saved(self, drawing: Drawing) -> TypesetFigure:
@@ -95,5 +100,4 @@ def _transliterate(figure: Figure) -> None:
         text.set_text(romanised(text.get_text(), has))
     for panel in figure.axes:
         if isinstance(rows := panel.yaxis.get_major_formatter(), FixedFormatter):
-            names = told_apart(rows.seq, has)
-            rows.seq = [romanised(names[name], has) for name in rows.seq]
+            rows.seq = [romanised(name, has) for name in rows.seq]

@@ -1,6 +1,6 @@
 """What the run did to its data, up to the selected copulas, in the words of a methods section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import LiteralString
 
@@ -34,8 +34,8 @@ MARGIN_SOURCES: dict[str, LiteralString] = {
     "skew_t": "skew-$t$ [@azzalini2003]",
     "olln": "odd log-logistic normal or OLLN [@braga2016]",
     "normal_mixture": "a mixture of two normals",
-    "kernel": "a Gaussian kernel estimate, with the bandwidth of @silverman1986 and shrunk to the "
-    "record’s variance",
+    "kernel": "a Gaussian kernel estimate with the bandwidth of @silverman1986 and the record’s "
+    "variance",
     "empirical": "the empirical distribution",
 }
 CRITERIA: dict[str, LiteralString] = {
@@ -79,13 +79,17 @@ def _series_sentence(results: StudyResults, name: str, series: Series) -> str:
     # Without their folders, which may be those of the author's machine.
     paths = observations.loc[observations["series"] == name, "file"].dropna().unique()
     files = listing(PurePath(path).name for path in paths)
-    unit = f", in {results.units[name]}," if name in results.units else ""
-    built = f" and taken as {words}" if (words := series_in_words(series)) else ""
-    built = built if built.startswith(" and taken as the ") else built.replace(" as ", " ", 1)
-    shared = "; it serves every region" * (name in results.shared_series and bool(results.names))
-    title = results.series_titles[name]
-    unit = unit if title == name.replace("_", " ") else f" ({title}){unit}"
-    return f"The series “{name}”{unit} was read{f' from {files}' * bool(files)}{built}{shared}."
+    unit = f", whose unit is {results.units[name]}," if name in results.units else ""
+    read = f" was read from {files}" if files else " was made from the others"
+    built = f" It is {words}." if (words := series_in_words(series)) else ""
+    built = built if built.startswith(" It is the ") else built.replace(" is ", " is taken ", 1)
+    shared = ", and serves every region" * (name in results.shared_series and bool(results.names))
+    return f"The series {named(name, results.series_titles)}{unit}{read}{shared}.{built}"
+
+
+def named(name: str, titles: Mapping[str, str]) -> str:
+    """A series or a contract as the tables call it, with its title if it has one."""
+    return f"“{name}”" + f" ({titles[name]})" * (titles[name] != name.replace("_", " "))
 
 
 def trend_text(results: StudyResults) -> Paragraphs:
@@ -105,7 +109,10 @@ def trend_text(results: StudyResults) -> Paragraphs:
         sentences.append(prose("The series “{}” was given {}{}.", str(name), given, tested))
         moving = own[own["trend"] != "none"]
         if len(moving):
-            years = listing(f"{int(year)}" for year in sorted(moving["rating_year"].dropna()))
+            first, last = (int(year) for year in moving["rating_year"].agg(["min", "max"]))
+            years = (
+                f"each region’s own last year, {first} to {last}," if first < last else f"{first}"
+            )
             how = listed(prose(SCALINGS[scaling]) for scaling in moving["scaling"])
             tested = ", as chosen by a test of its spread" * (series.scaling == AUTO)
             sentences.append(prose("It was restated at the level of {} {}{}.", years, how, tested))
@@ -126,9 +133,7 @@ def trend_text(results: StudyResults) -> Paragraphs:
 
 def margin_text(results: StudyResults) -> Paragraphs:
     study, margins = results.study, results["margins"]
-    sentences: list[str | Prose] = [
-        "Parametric margins were fitted to each restated series by maximum likelihood."
-    ]
+    sentences: list[str | Prose] = []
     cited: set[str] = set()
     for name, own in margins.dropna(subset="family").groupby("series", sort=False):
         families = [
@@ -147,6 +152,12 @@ def margin_text(results: StudyResults) -> Paragraphs:
                     "the series cannot take, was passed over."
                 )
             )
+    if margins["loglik"].isna().all():
+        yield joined(sentences)
+        return
+    sentences.append(
+        "Parametric families were fitted to the restated values by maximum likelihood."
+    )
     criterion = study.select.margin
     sentences.append(
         prose(
@@ -179,16 +190,18 @@ def copula_text(results: StudyResults) -> Paragraphs:
         paired += f", for {_neighbours(pairs.neighbours)}"
     elif len(results.names) > 1:
         paired += " within each region"
+    left_out = (~results["pairs"]["status"].isin(FITTED)).sum()
     yield prose(
-        "The series {}, over the times that both have. That gave {}. By the theorem of "
+        "The series {}, over the times that both have. That gave {}{}. By the theorem of "
         "@sklar1959, a pair’s joint distribution is a copula $C$ of its margins $F$ and $G$:",
         paired,
         counted(len(results["pairs"]), "pair"),
+        f", of which {left_out:,} could not be used" if left_out else "",
     )
     yield Maths("H(x, y) = C(F(x), G(y); θ).")
     families = listing(map(spoken, study.copulas), len(study.copulas))
     were = "families fitted were" if len(study.copulas) > 1 else "family fitted was"
-    sentences: list[str | Prose] = [prose("The {} {} [@joe2014].", were, families)]
+    sentences: list[str | Prose] = [prose("The {} {}.", were, families)]
     if "t" in study.copulas:
         df = f"fixed at {study.t_df:g}" if study.t_df else "estimated"
         sentences.append(prose("The degrees of freedom $ν$ of the $t$ copula were {}.", df))
@@ -197,7 +210,8 @@ def copula_text(results: StudyResults) -> Paragraphs:
     sentences.append(
         prose(
             "A parameter on a limit of its range has no standard error. Kendall’s $τ$ and the "
-            "tail dependence coefficients $λ_L$ and $λ_U$ follow from each fitted copula."
+            "tail dependence coefficients $λ_L$ and $λ_U$ follow from each fitted copula "
+            "[@joe2014]."
         )
     )
     yield joined(sentences)
@@ -215,7 +229,7 @@ def selection_text(results: StudyResults) -> Paragraphs:
     if gof := study.gof:
         tests = listed(prose("by {}", prose(TESTS[test])) for test in gof.tests)
         sentences: list[str | Prose] = [prose("Goodness of fit was measured {}.", tests)]
-        sentences.append(f"Each fit had {counted(gof.replicates, 'simulated sample')}.")
+        sentences.append(f"Each test had {counted(gof.replicates, 'simulated sample')}.")
         methods = set(results["gof"].dropna(subset="p_value")["method"])
         if "multiplier" in methods:
             sentences.append(

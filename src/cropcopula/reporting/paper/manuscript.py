@@ -1,6 +1,7 @@
 """The sections of a study's paper, each with its text, tables and figures."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,7 @@ from cropcopula.reporting.results import SIMULATED_NOTICE, StudyResults
 from cropcopula.reporting.sheet import Sheet
 from cropcopula.reporting.summaries import summary_sheets
 from cropcopula.reporting.typeset.bibliography import works_in
+from cropcopula.reporting.typeset.characters import told_apart
 from cropcopula.reporting.typeset.document import (
     Exhibit,
     Manuscript,
@@ -132,7 +134,10 @@ _SECTIONS = (
 
 def manuscript_of(material: Material, figures_folder: Path) -> Manuscript:
     """Its figures are saved in the folder."""
-    results, folder = material.results, FigureFolder(material, figures_folder)
+    results = copy(material.results)
+    names = told_apart(results.labels.values())
+    results.labels = {region: names[name] for region, name in results.labels.items()}
+    folder = FigureFolder(material.seen_through(results), figures_folder)
     topics: list[Topic] = []
     tables: list[TypesetTable] = []
     figures: list[TypesetFigure] = []

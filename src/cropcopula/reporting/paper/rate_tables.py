@@ -6,16 +6,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cropcopula.core.artifacts.definition import FRACTION, Column, integer, number, text
-from cropcopula.core.words import cover_name
+from cropcopula.core.artifacts.definition import (
+    FRACTION,
+    SERIES_UNIT,
+    Column,
+    integer,
+    number,
+    text,
+)
+from cropcopula.core.words import level
+from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.pricing.rating.quoted import KEYS, at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.blockers import blocked_by
 from cropcopula.reporting.contract_words import money_in_words
 from cropcopula.reporting.escaping import file_stem
-from cropcopula.reporting.headline_rates import BASIS, COMPARED, headline_rates
+from cropcopula.reporting.headline_rates import COMPARED, SELECTED_MODEL, headline_rates
 from cropcopula.reporting.paper.sheets import (
     QUARTILES,
+    Shown,
     are_many,
     failures,
     sheet_of,
@@ -26,6 +35,7 @@ from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.sheet import Sheet
 
 COVERAGE = number("coverage", "", FRACTION)
+TRIGGERS = {"trigger": "Payment starts beyond this", "exit": "The limit is paid from here on"}
 FARM_MEASURES = ("spread", "level", "stress", "other_causes", "factor")
 
 
@@ -48,19 +58,42 @@ def _of_contract(results: StudyResults, contract: str, rates: pd.DataFrame) -> I
         ranked = ranked.sort_values("pure_rate", kind="stable")
         places = np.unique([round(share * (len(ranked) - 1)) for share in QUARTILES.values()])
         rates = ranked["region"].iloc[places].to_frame().merge(rates)
-        cover = cover_name(contract, ranked["coverage"].max())
-        named += f" in the regions at the extremes and quartiles of the rate of {cover}"
-    yield _quoted(results, f"Rates of {named}.", contract, rates)
-    if rates[[column.name for column in COMPARED]].notna().any(axis=None):
-        yield _compared(results, f"Pure rates of {named}, under single models.", rates)
+        named += ", in the regions at the extremes and quartiles of its quoted rate"
+        named += f" at {level(top)} coverage" if (top := ranked["coverage"].max()) > 0 else ""
+    own = rates[["contract", "region"]].drop_duplicates()
+    triggers = own.merge(results.term_sheet["terms"]).dropna(subset="trigger")
+    if triggers["coverage"].isna().any():
+        yield _terms(results, f"Terms of {named}.", triggers)
+    yield _quoted(results, f"{_kind(rates, 'rates')} of {named}.", contract, rates)
+    if (rates["basis"] == RECOMMENDED).any() or rates["burn_rate"].notna().any():
+        yield _compared(results, f"Pure rates under single models of {named}.", rates)
     if "bands" in results:
-        bands = results["bands"].merge(rates[["contract", "region"]].drop_duplicates())
-        shown = "region inference model band upper_edge count observation_share loss_share "
-        if len(bands):
-            caption = f"Premiums of {named}, band by band."
-            yield sheet_of(
-                results, "bands", caption, bands, "bands", [shown, "pure_rate pure_premium"]
-            )
+        shown = ["region inference model band upper_edge count observation_share loss_share"]
+        caption, bands = f"Premiums by band of {named}.", own.merge(results["bands"])
+        yield sheet_of(
+            results, "bands", caption, bands, "bands", [*shown, "pure_rate pure_premium"]
+        )
+
+
+def _terms(results: StudyResults, caption: str, terms: pd.DataFrame) -> Sheet:
+    rows = terms[["region", "part", "series", "peril", "step", *TRIGGERS, "per_unit", "limit"]]
+    rows = rows.assign(part=rows["part"].mask(rows["part"] == TOTAL))
+    common = rows.drop(columns="region").drop_duplicates()
+    if len(common) * rows["region"].nunique(dropna=False) == len(rows):
+        rows = common
+    amounts = [number(name, meaning, SERIES_UNIT) for name, meaning in TRIGGERS.items()]
+    shown: Shown = ["region part series peril step", *amounts, "per_unit limit"]
+    return sheet_of(results, "terms", caption, rows, "terms", shown)
+
+
+def _kind(rates: pd.DataFrame, noun: str) -> str:
+    """Whose rates are quoted, to begin a caption."""
+    is_recommended = rates["basis"].dropna() == RECOMMENDED
+    if is_recommended.all() and len(is_recommended):
+        return f"Recommended {noun}"
+    if is_recommended.any():
+        return f"Recommended {noun}, or else the selected model’s,"
+    return f"The selected model’s {noun}"
 
 
 def _interval(results: StudyResults) -> list[Column]:
@@ -69,12 +102,13 @@ def _interval(results: StudyResults) -> list[Column]:
 
 
 def _quoted(results: StudyResults, caption: str, contract: str, rates: pd.DataFrame) -> Sheet:
-    shown = ["region", COVERAGE, "pure_rate", *_interval(results), "commercial_rate"]
+    shown: Shown = ["region", COVERAGE, "pure_rate", *_interval(results), "commercial_rate"]
     if results.study.contracts[contract].sum_insured:
         money = money_in_words(next(rates.sort_values("pure_rate").itertuples()))
         meaning = f"Pure rate × sum insured{f', in {money}' if money else ''}"
         shown.append(number("pure_premium", meaning, "money"))
-    return sheet_of(results, "rates", caption, rates, "premiums", [*shown, BASIS])
+    rates = rates.assign(selected_model=rates["selected_model"].mask(rates["basis"] == RECOMMENDED))
+    return sheet_of(results, "rates", caption, rates, "premiums", [*shown, SELECTED_MODEL])
 
 
 def _compared(results: StudyResults, caption: str, rates: pd.DataFrame) -> Sheet:
@@ -84,7 +118,7 @@ def _compared(results: StudyResults, caption: str, rates: pd.DataFrame) -> Sheet
     ends = selected[[*KEYS, "lower", "upper"]]
     rows = rates.drop(columns=["lower", "upper"]).merge(ends, how="left", on=KEYS)
     model, own, *baselines = COMPARED
-    shown = ["region", model, COVERAGE, own, *_interval(results), *baselines]
+    shown: Shown = ["region", model, COVERAGE, own, *_interval(results), *baselines]
     return sheet_of(results, "model_rates", caption, rows, "premiums", shown)
 
 
@@ -97,7 +131,7 @@ def _over_regions(results: StudyResults, contract: str, rates: pd.DataFrame) -> 
         | {f"{end}_median": own[end].median() for end in ("lower", "upper")}
         for coverage, own in rates.groupby("coverage", dropna=False)
     ]
-    shown = [
+    shown: Shown = [
         COVERAGE,
         integer("regions", "Those with a rate"),
         integer("blocked", "Regions under a blocker, whose rates are counted here all the same"),
@@ -105,7 +139,7 @@ def _over_regions(results: StudyResults, contract: str, rates: pd.DataFrame) -> 
         number("lower_median", f"Median lower end of a region's {results.interval_name}", FRACTION),
         number("upper_median", "Median upper end", FRACTION),
     ]
-    caption = f"Pure rates of the contract “{contract}” over the regions, as shares of liability."
+    caption = f"{_kind(rates, 'pure rates')} of the contract “{contract}”, over the regions."
     return sheet_of(results, "rate_summary", caption, pd.DataFrame(rows), "premiums", shown)
 
 
@@ -116,7 +150,7 @@ def farm_sheets(results: StudyResults) -> Iterator[Sheet]:
     has_claims = risks["claim_years"].notna().any()
     measures = FARM_MEASURES if has_claims else FARM_MEASURES[:1]
     if not are_many(risks):
-        shown = ["region source farms records own_spread spread_credibility", *measures]
+        shown: Shown = ["region source farms records own_spread spread_credibility", *measures]
         yield sheet_of(results, "farm_risk", "The farms’ own risk.", risks, "farm_risk", shown)
         return
     rows = [
@@ -124,8 +158,6 @@ def farm_sheets(results: StudyResults) -> Iterator[Sheet]:
         | spread_of(risks[name])
         for name in measures
     ]
-    caption, shown = (
-        "The farms’ own risk, over the regions.",
-        [text("measure", ""), *spread_columns()],
-    )
+    caption = "The farms’ own risk over the regions. A spread is a share of the expected yield."
+    shown = [text("measure", ""), *spread_columns()]
     yield sheet_of(results, "farm_risk", caption, pd.DataFrame(rows), "farm_risk", shown)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import pandas as pd
+
 import cropcopula.reporting.contract_words as contract_words
 from cropcopula.analysis.cautions.findings import findings_of
 from cropcopula.analysis.cautions.tables import CAUTION
@@ -10,7 +12,7 @@ from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.words import counted, level, listing, spoken
 from cropcopula.pricing.contracts.description import describe
 from cropcopula.pricing.rating.tables import RECOMMENDED
-from cropcopula.reporting.paper.fitting_text import Paragraphs
+from cropcopula.reporting.paper.fitting_text import Paragraphs, named
 from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.typeset.prose import Maths, Prose, joined, prose, with_quotes
 
@@ -28,13 +30,15 @@ def rate_text(results: StudyResults) -> Paragraphs:
     sentences: list[str | Prose] = [
         "The expectation was integrated numerically under each fitted model."
     ]
-    if "ranks" in set(results["premiums"]["inference"]):
+    if _joins_series(results, results["premiums"]["inference"] == "ranks"):
         sentences.append("A copula that was fitted on ranks was priced with the empirical margins.")
     if "vines" in results:
         sentences.append(
             prose(
-                "Series other than the study’s pair were joined by a copula of their own, or three "
-                "and more by a vine whose structure and families were chosen by AIC [@aas2009]."
+                "Series other than the study’s pair were joined by a copula of their own, selected "
+                "from {}, or if three or more by a vine whose structure and families were chosen "
+                "by AIC [@aas2009].",
+                listing(map(spoken, results.study.copulas), len(results.study.copulas)),
             )
         )
     if "burn" in models:
@@ -48,12 +52,20 @@ def rate_text(results: StudyResults) -> Paragraphs:
         yield joined(_interval_sentences(results))
 
 
+def _joins_series(results: StudyResults, rows: pd.Series) -> bool:
+    """Whether any of these rows of `premiums` is the expected payout of several series."""
+    study, names = results.study, results["premiums"].loc[rows, "contract"].unique()
+    priced = (study.contracts[name].within(study) for name in names)
+    return any(len(terms.variables) > 1 and not terms.rate_is_formula for terms in priced)
+
+
 def _contract_sentences(
     results: StudyResults, name: str, contract: ContractTerms
 ) -> Iterator[str | Prose]:
     levels = [level(coverage) for coverage in contract.coverages if coverage]
     at = f", at {listing(levels, len(levels))} coverage" if levels else ""
-    yield f"The contract “{name}” is of the type “{contract.type}”{at}."
+    called = named(name, results.contract_titles)
+    yield f"The contract {called} is of the type “{contract.type}”{at}."
     only = contract.coverages[0] if len(levels) == 1 else None
     insured = with_quotes(contract_words.what_is_insured(contract, only, results))
     yield re.sub("^Pays", "It pays", insured)
@@ -62,6 +74,7 @@ def _contract_sentences(
             "After @handoyo2020, a band’s premium is its share of the observations times its share "
             "of the loss, of the discounted sum insured."
         )
+        yield f"Its settings are: {'; '.join(_own_settings(contract))}."
     if contract.expectation_rule and (expected := describe(contract).expectation_words()):
         yield f"What is expected is {expected}."
     terms = results.term_sheet["terms"]
@@ -74,6 +87,16 @@ def _contract_sentences(
     has_loads = contract.loads.factor != 1
     yield contract_words.loads_in_words(contract) if has_loads else "It has no loads."
     yield contract_words.farmer_share_in_words(contract)
+
+
+def _own_settings(contract: ContractTerms) -> list[str]:
+    def worded(value: object) -> str:
+        if isinstance(value, list):
+            return ", ".join(map(worded, value))
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    own = contract.model_dump(mode="json", exclude={*ContractTerms.model_fields, "coverage"})
+    return [f"{key} = {worded(value)}" for key, value in own.items()]
 
 
 def _recommended_sentences(results: StudyResults) -> Iterator[str | Prose]:
@@ -91,7 +114,7 @@ def _recommended_sentences(results: StudyResults) -> Iterator[str | Prose]:
             "[@buhlmann1967], whose constant was {}.",
             f"fixed at {years:g} years" if years else "estimated",
         )
-    if any(len(terms.within(study).variables) == 2 for terms in study.contracts.values()):
+    if _joins_series(results, results["premiums"]["model"] == RECOMMENDED):
         yield prose(
             "The forecasts of two series were joined by a mixture of copulas on ranks with Akaike "
             "weights [@burnham2002], unless the contract states their dependence."
@@ -204,6 +227,9 @@ def software_text(results: StudyResults) -> Paragraphs:
         ),
         str(made.seed),
     )
+    records = (record for table in results.provenance.values() for record in table.plugins)
+    if plugins := sorted({f"“{record['name']}”" for record in records}):
+        yield (f"These models were added to it as plug-ins: {listing(plugins, len(plugins))}.",)
     if accepted := results.study.accept:
         checks = listing((f"“{check}”" for check in accepted), len(accepted))
         yield (f"The study’s settings accept the findings of these checks: {checks}.",)

@@ -9,6 +9,7 @@ from cropcopula.core.status import BOUNDARY, FITTED
 from cropcopula.reporting.number_format import parameters_in_words
 from cropcopula.reporting.paper.sheets import (
     REJECTED,
+    Shown,
     are_many,
     failures,
     rejected,
@@ -46,7 +47,7 @@ def _records(results: StudyResults) -> Sheet:
     rows = results["inventory"].merge(moments, how="left", on=["series", "region"])
     statistics = [number(name, "", SERIES_UNIT) for name in moments.columns[2:]]
     caption = "The data: each record's span, and its values as observed."
-    shown = ["series region n first last gaps", *statistics]
+    shown: Shown = ["series region n first last gaps", *statistics]
     return sheet_of(results, "data", caption, rows, "inventory observations", shown)
 
 
@@ -61,7 +62,7 @@ def _records_over_regions(results: StudyResults) -> Sheet:
             | {"shortest": used["n"].min(), "longest": used["n"].max()}
             | {"gaps": used["gaps"].sum(), "note": failures(own["status"])}
         )
-    shown = [
+    shown: Shown = [
         "series unit",
         integer("records", "Those used: one for each region, or one that serves all"),
         integer("left_out", ""),
@@ -108,7 +109,7 @@ def _trends_over_regions(results: StudyResults, trends: pd.DataFrame) -> Sheet:
             | {"slope_q3": slopes.quantile(0.75), "note": failures(own["status"])}
             | fitted[["adj_r2", "exponent", "level"]].median().to_dict()
         )
-    shown = [
+    shown: Shown = [
         "series trend",
         integer("regions", "Those with a fit"),
         number("slope", "Change in a year, for a straight trend", SERIES_UNIT),
@@ -128,7 +129,7 @@ def _tests(results: StudyResults, tested: pd.DataFrame) -> Sheet:
     )
     rows = rows.rename(columns={"ks_normal_lilliefors_p_value": "lilliefors_p_value"})
     lag = results.study.ljung_box_lag
-    shown = [
+    shown: Shown = [
         "series region",
         number("ljung_box_statistic", f"Ljung-Box statistic up to lag {lag}, beside its p-value"),
         number("ljung_box_p_value", ""),
@@ -151,7 +152,7 @@ def _tests_over_regions(results: StudyResults, tested: pd.DataFrame) -> Sheet:
         rejected=("p_value", rejected),
         note=("status", failures),
     )
-    shown = [
+    shown: Shown = [
         "series test",
         integer("tested", "Regions with a result"),
         number("median_statistic", f"Ljung-Box Q up to lag {results.study.ljung_box_lag}, or D"),
@@ -168,13 +169,19 @@ def margin_sheets(results: StudyResults) -> Iterator[Sheet]:
         yield _margins_over_regions(results, margins)
         return
     caption = "The margins: likelihood, information criteria and goodness of fit."
-    shown = ["series region family", number("loglik", "Log-likelihood"), *CRITERIA, "selected"]
+    shown: Shown = [
+        "series region family",
+        number("loglik", "Log-likelihood"),
+        *CRITERIA,
+        "selected",
+    ]
     yield sheet_of(results, "margins", caption, margins, "margins", shown)
     chosen = margins[margins["selected"].eq(True)].drop(columns=["note", "reason"])
     chosen["estimates"] = chosen["parameters"].map(parameters_in_words, na_action="ignore")
     caption = "The selected margins, with their estimated parameters."
     shown = ["series region family", text("estimates", "")]
-    yield sheet_of(results, "margin_parameters", caption, chosen, "margins", shown)
+    if chosen["estimates"].fillna("").astype(bool).any():
+        yield sheet_of(results, "margin_parameters", caption, chosen, "margins", shown)
 
 
 def _margins_over_regions(results: StudyResults, margins: pd.DataFrame) -> Sheet:
@@ -185,7 +192,7 @@ def _margins_over_regions(results: StudyResults, margins: pd.DataFrame) -> Sheet
         note=("status", failures),
         **{criterion: (criterion, "median") for criterion in CRITERIA},
     )
-    shown = [
+    shown: Shown = [
         "series family",
         integer("fitted", "Regions with a fit"),
         integer("boundary", "Those at a limit of the family"),

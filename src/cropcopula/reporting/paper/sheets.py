@@ -1,7 +1,10 @@
 """What the paper's tables have in common: names in words, failures as notes, and blockers."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import count, product
+from string import ascii_lowercase
 
 import pandas as pd
 
@@ -9,11 +12,11 @@ from cropcopula.analysis.cautions.findings import findings_of
 from cropcopula.core.artifacts.definition import FRACTION, SERIES_UNIT, Column, number, text
 from cropcopula.core.status import BOUNDARY, FITTED, OK
 from cropcopula.core.words import listing, spoken
-from cropcopula.reporting.blockers import with_blockers
+from cropcopula.reporting.blockers import BLOCKED_BY, with_blockers
 from cropcopula.reporting.cells import print_sheet
 from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.sheet import Sheet
-from cropcopula.reporting.typeset.document import TypesetTable, label_of, source_note
+from cropcopula.reporting.typeset.document import TypesetColumn, TypesetTable, label_of
 from cropcopula.reporting.typeset.measure import in_pages
 from cropcopula.reporting.typeset.prose import with_quotes
 from cropcopula.reporting.typeset.tables import typeset_table
@@ -22,16 +25,19 @@ MOST_PLACES, MOST_ROWS = 12, 160
 """With more regions or pairs than the first, or more rows than the second, a table summarises."""
 SIGNIFICANCE = 0.05
 MOST_REASONS = 3
-REJECTED = number("rejected", "Share of the tests with a p-value below 0.05", FRACTION)
+REJECTED = number("rejected", f"Share of the tests with p below {SIGNIFICANCE}", FRACTION)
 QUARTILES = {"minimum": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "maximum": 1}
-_TEXTS = {name: text(name, "") for name in ("pair", "note")}
+_COUNT = r"\b\d+\b"
+
+Shown = list[str | Column]
+"""The columns of a table, as `sheet_of` takes them."""
 
 
 def are_many(rows: pd.DataFrame) -> bool:
     """Whether these rows of an artifact are summarised."""
     places = [name for name in ("region", "region_x", "region_y") if name in rows]
-    count = len(rows[places].dropna().drop_duplicates()) if places else 0
-    return len(rows) > MOST_ROWS or count > MOST_PLACES
+    distinct = len(rows[places].dropna().drop_duplicates()) if places else 0
+    return len(rows) > MOST_ROWS or distinct > MOST_PLACES
 
 
 def sheet_of(
@@ -43,13 +49,13 @@ def sheet_of(
     columns: Iterable[str | Column],
 ) -> Sheet:
     """A text in `columns` names some that the first of the `sources` defines, or `place` for the
-    region or pair. One that the rows lack is left out. Statuses join the notes in a last column."""
+    region or pair. One that the rows lack is left out. Each row's status is put in its `note`."""
     defined = {column.name: column for column in results.definitions[sources.split()[0]].columns}
     rows = _in_words(results, rows)
-    defined |= _TEXTS | {"region": text("region", "")}
+    defined |= {name: text(name, "") for name in ("region", "pair")}
     defined["place"] = defined["pair" if "pair" in rows else "region"]
     shown: list[Column] = []
-    for each in [*columns, "note"]:
+    for each in columns:
         shown += [defined[n] for n in each.split()] if isinstance(each, str) else [each]
     kept = [column for column in shown if column.name in rows]
     # Rows of different series differ in size by too much to share their decimals.
@@ -76,8 +82,10 @@ def _in_words(results: StudyResults, rows: pd.DataFrame) -> pd.DataFrame:
         rows["region"] = rows["region"].fillna(results.label(None))
     for name in {"family", "model"} & set(rows):
         rows[name] = rows[name].map(spoken, na_action="ignore")
-    remarks = rows.reindex(columns=["status", "note", "reason"]).fillna("").to_numpy()
-    rows["note"] = [_note(*remark) for remark in remarks]
+    remarks = (
+        rows.reindex(columns=["status", "note", "reason"]).astype(object).fillna("").to_numpy()
+    )
+    rows["note"] = pd.Series([_note(*remark) for remark in remarks], dtype=object)
     return rows
 
 
@@ -87,13 +95,23 @@ def _note(status: str, note: str, reason: str) -> str | None:
 
 
 def failures(statuses: pd.Series) -> str | None:
-    """For a row that sums up others: why those without a result have none."""
-    counts = statuses[statuses.notna() & ~statuses.isin(FITTED)].value_counts()
-    counts = counts.sort_index().sort_values(ascending=False, kind="stable")
-    said = [f"{count:,}: {reason}" for reason, count in counts.head(MOST_REASONS).items()]
-    if others := counts.iloc[MOST_REASONS:].sum():
-        said.append(f"{others:,}: other reasons")
-    return f"no result for {'; '.join(said)}" if said else None
+    """For a row that sums up others: how many have no result, for each of the commonest reasons."""
+    failed = statuses[statuses.notna() & ~statuses.isin(FITTED)].astype(str)
+    alike = failed.groupby(failed.str.replace(_COUNT, "0", regex=True))
+    kinds = sorted((reasons for _, reasons in alike), key=len, reverse=True)
+    said = [f"{len(reasons):,} ({_as_one(reasons)})" for reasons in kinds[:MOST_REASONS]]
+    if others := sum(map(len, kinds[MOST_REASONS:])):
+        said.append(f"{others:,} (other reasons)")
+    return f"no result for {listing(said, len(said))}" if said else None
+
+
+def _as_one(reasons: pd.Series) -> str:
+    """Reasons that differ only in their counts, as `too few years: 1 to 29 of 30`."""
+    pieces = []
+    for texts in zip(*(re.split(f"({_COUNT})", each) for each in reasons.unique()), strict=True):
+        ordered = sorted(set(texts), key=lambda count: (len(count), count))
+        pieces.append(ordered[0] if len(ordered) == 1 else f"{ordered[0]} to {ordered[-1]}")
+    return "".join(pieces)
 
 
 def rejected(p_values: pd.Series) -> float:
@@ -123,14 +141,31 @@ def side_by_side(rows: pd.DataFrame, keys: list[str], values: list[str]) -> pd.D
 
 def blocker_notice(blockers: pd.DataFrame) -> str:
     """For an exhibit that shows no blocked rate, but may show what one was made from."""
-    titles = [finding.title for finding in findings_of(blockers)]
-    said = f"BLOCKED: this study has rates or results that must not be used: {listing(titles, 8)}."
+    titles = [f"“{finding.title}”" for finding in findings_of(blockers)]
+    said = f"BLOCKED: some results of this study must not be used, because of {listing(titles, 8)}."
     return said if titles else ""
 
 
 def paper_tables(sheet: Sheet, results: StudyResults) -> list[TypesetTable]:
-    """The sheet as tables that each fit a page, and that each carry its warnings."""
-    sheet = with_blockers(sheet, results.blockers)
-    sheet = replace(sheet, warning=sheet.warning or blocker_notice(results.blockers))
-    label, printed = label_of("tab", results.name, sheet.name), print_sheet(sheet, results)
-    return in_pages(typeset_table(sheet, printed, label, source_note(sheet.sources)))
+    """The sheet as tables that each fit a page, each with its warnings and its rows' notes."""
+    guarded = with_blockers(sheet, results.blockers)
+    sheet = replace(sheet, warning=guarded.warning or blocker_notice(results.blockers))
+    label = label_of("tab", results.name, sheet.name)
+    table = typeset_table(sheet, print_sheet(sheet, results), label)
+    notes, remarks = sheet.cells("note"), {}
+    if BLOCKED_BY in guarded.columns:
+        titles = guarded.cells(BLOCKED_BY.name)
+        remarks["Blocked"] = ["yes" if title else "" for title in titles]
+        reasons = (title and f"blocked by: {title}" for title in titles)
+        notes = ["; ".join(filter(None, both)) for both in zip(reasons, notes, strict=True)]
+    distinct = dict.fromkeys(filter(None, notes))
+    marks = {note: f"({mark})" for note, mark in zip(distinct, _marks(), strict=False)}
+    remarks["Note"] = [marks.get(note, "") for note in notes]
+    added = [TypesetColumn((name,), cells, False) for name, cells in remarks.items() if any(cells)]
+    footnotes = {mark: note.rstrip(".") for note, mark in marks.items()}
+    return in_pages(replace(table, columns=[*table.columns, *added], footnotes=footnotes))
+
+
+def _marks() -> Iterator[str]:
+    """a to z, then aa, ab and so on."""
+    return ("".join(each) for n in count(1) for each in product(ascii_lowercase, repeat=n))

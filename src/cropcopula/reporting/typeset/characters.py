@@ -54,11 +54,10 @@ _ESCAPED = (
     }
 )
 _AS_WRITTEN = "ßÆæŒœØøŁłıȘșȚț¡¿£¥€§©–—‘’“”…"
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307", "`'^~=u.", strict=True)) | dict(
-    zip("\u0308\u030a\u030b\u030c\u0323\u0327\u0331", '"rHvdcb', strict=True)
-)
+_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0331"
+_ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvdcb", strict=True))
 _LIGATURE = re.compile(r"([-',])(?=\1)")
-_PLAIN = re.compile(r"(?!.*--)[A-Za-z\d.+()-]{0,20}")
+_PLAIN = re.compile(r"(?!.*--)[A-Za-z0-9.+()-]{0,20}")
 _WORD = re.compile(rf"\S{{{LONGEST_UNBROKEN + 1},}}")
 _MAY_BREAK = "\0"
 
@@ -70,11 +69,12 @@ def _latex_character(character: str) -> str | None:
         return _ESCAPED[character]
     if character.isascii() or character in _AS_WRITTEN:
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if not (letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS):
+    parts = unicodedata.normalize("NFD", character)
+    letter, marks = parts[0], parts[1:]
+    if not (letter.isascii() and letter.isalpha() and marks in _ACCENTS):
         return None
     # LaTeX reads the letters of Latin-1 and Latin Extended-A as they are.
-    return character if character < "\u0180" else f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return character if character < "\u0180" else f"\\{_ACCENTS[marks]}{{{letter}}}"
 
 
 def _in_latin(text: str) -> str:
@@ -104,14 +104,14 @@ def romanised(text: str, has: Callable[[str], bool] = _tex_has) -> str:
     return "".join(piece if known else _in_latin(piece) for piece, known in _runs(text, has))
 
 
-def told_apart(texts: Iterable[str], has: Callable[[str], bool] = _tex_has) -> dict[str, str]:
+def told_apart(texts: Iterable[str]) -> dict[str, str]:
     """Each text, with its code points added where another is printed alike. Shanxi and Shaanxi,
     in Chinese, both become ShanXi."""
-    printed = {text: romanised(text, has) for text in texts}
+    printed = {text: romanised(text) for text in texts}
     counts = Counter(printed.values())
 
     def points(text: str) -> str:
-        return " ".join(f"U+{ord(character):04X}" for character in text if not has(character))
+        return " ".join(f"U+{ord(character):04X}" for character in text if not _tex_has(character))
 
     return {
         text: f"{text} ({points(text)})" if counts[latin] > 1 and points(text) else text
@@ -119,13 +119,17 @@ def told_apart(texts: Iterable[str], has: Callable[[str], bool] = _tex_has) -> d
     }
 
 
+def in_line(text: str) -> str:
+    """As `one_line`, but for a piece of a sentence: a space at either end stays."""
+    return unicodedata.normalize("NFC", one_line(f"|{text}|")[1:-1])
+
+
 def latex_text(text: str) -> str:
-    """On one line, and with a space kept at either end."""
     if _PLAIN.fullmatch(text):
         return text
     pieces = [
         _escaped(piece) if known else f"{TRANSLITERATED}{{{piece}}}{{{_escaped(_in_latin(piece))}}}"
-        for piece, known in _runs(_with_breaks(one_line(f"|{text}|")[1:-1]), _tex_has)
+        for piece, known in _runs(_with_breaks(in_line(text)), _tex_has)
     ]
     return "".join(pieces).replace(_MAY_BREAK, r"\allowbreak{}")
 

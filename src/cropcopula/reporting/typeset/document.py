@@ -1,12 +1,12 @@
 """What a manuscript is made of, whatever it is then written as."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from cropcopula.reporting.escaping import file_stem
 from cropcopula.reporting.typeset.bibliography import Work
-from cropcopula.reporting.typeset.prose import Maths, Prose
+from cropcopula.reporting.typeset.prose import Maths, Prose, joined
 
 
 def label_of(kind: str, study: str, *words: str) -> str:
@@ -37,6 +37,15 @@ class TypesetTable:
     notes: Prose
     sources: Sequence[str]
     """The artifacts that its numbers are in."""
+    footnotes: Mapping[str, str] = field(default_factory=dict)
+    """By their marks, such as `(a)`, which stand in the last column."""
+
+    @property
+    def all_notes(self) -> Prose:
+        """With the footnotes of its own rows, and its sources."""
+        marks = set(self.columns[-1].cells)
+        footnotes = [f"{mark} {note}." for mark, note in self.footnotes.items() if mark in marks]
+        return joined([self.notes, *footnotes, source_note(self.sources)])
 
     @property
     def length(self) -> int:
@@ -79,7 +88,8 @@ class Manuscript:
 
     @property
     def exhibits(self) -> Iterator[Exhibit]:
-        yield from (*self.tables, *self.figures)
+        yield from self.tables
+        yield from self.figures
 
     @cached_property
     def numbers(self) -> dict[str, int]:

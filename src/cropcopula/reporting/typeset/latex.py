@@ -109,7 +109,10 @@ def latex_float(table: TypesetTable) -> str:
     """A table that fits a page, as a file that can be included alone."""
     arrangement = arranged(table)
     lines = [r"\begin{table}[!htbp]", r"\centering", _caption(table), r"\smallskip"]
-    lines += [rf"{{\footnotesize{_warning(warning)}\par}}\smallskip" for warning in table.warnings]
+    lines += [
+        rf"{{\footnotesize\raggedright{_warning(warning)}\par}}\smallskip"
+        for warning in table.warnings
+    ]
     lines.append(_type(arrangement.size))
     for panel in arrangement.panels:
         lines += [
@@ -147,7 +150,7 @@ def latex_longtable(table: TypesetTable) -> str:
 
 
 def _file(needs: str, lines: list[str], table: TypesetTable, ending: list[str]) -> str:
-    notes, opening = latex_prose(table.notes), [rf"% Needs \usepackage{{{needs}"]
+    notes, opening = latex_prose(table.all_notes), [rf"% Needs \usepackage{{{needs}"]
     if any(TRANSLITERATED in line for line in [*lines, notes]):
         opening.append(DEFINE_TRANSLITERATED)
         notes += f" {TRANSLITERATION_NOTICE}"
@@ -174,8 +177,13 @@ def _warning(text: str) -> str:
     return rf"\textbf{{{latex_text(text)}}}"
 
 
+def _length(ems: float) -> str:
+    """TeX's em in small type is 6% more than the type's size."""
+    return f"{ems / 1.0625:.2f}em"
+
+
 def _type(size: int) -> str:
-    return rf"{SIZES[size]}\setlength{{\tabcolsep}}{{{BETWEEN_COLUMNS / 2:g}em}}"
+    return rf"{SIZES[size]}\setlength{{\tabcolsep}}{{{_length(BETWEEN_COLUMNS / 2)}}}"
 
 
 def _alignments(panel: Iterable[SizedColumn]) -> str:
@@ -184,7 +192,7 @@ def _alignments(panel: Iterable[SizedColumn]) -> str:
 
 def _box(code: str, sized: SizedColumn, baseline: str) -> str:
     side = "left" if sized.column.is_number else "right"
-    return rf"\parbox[{baseline}]{{{sized.ems:.1f}em}}{{\ragged{side}\strut {code}\strut}}"
+    return rf"\parbox[{baseline}]{{{_length(sized.ems)}}}{{\ragged{side}\strut {code}\strut}}"
 
 
 def _head(panel: Sequence[SizedColumn]) -> list[str]:

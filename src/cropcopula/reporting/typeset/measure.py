@@ -20,17 +20,20 @@ LINE_HEIGHTS = {9: 11.0, 8: 9.5}
 NOTES_SIZE, CAPTION_SIZE, CAPTION_LINE, RULES_AND_GAPS = 8, 10, 12, 22
 # Lengths within a table are in ems.
 BETWEEN_COLUMNS, BETWEEN_GROUPS = 0.9, 0.4
-NARROWEST_WRAPPED, MOST_FOR_KEYS = 11.0, 0.45
+NARROWEST_WRAPPED, MOST_FOR_KEYS = 9.0, 0.45
 _EMS = {
     character: ems
     for characters, ems in {
-        " fijlrtI.,:;!'()[]|-‘’": 0.37,
-        "0123456789abcdeghknopqsuvxyz$*/_J“”–": 0.55,
-        "mMW%@—…∞": 1.06,
+        "fijl.,:;!'|‘’[]": 0.33,
+        " rstI()-": 0.42,
+        "cez": 0.48,
+        "0123456789ago$*/_“”–": 0.54,
+        "bdhknpquvxyJ": 0.6,
+        "mMW%#@—…∞": 1.1,
     }.items()
     for character in characters
 }
-_OTHER_EMS = 0.83
+_OTHER_EMS = 0.84
 
 
 @dataclass(frozen=True)
@@ -187,6 +190,12 @@ def _panels(
             panels[-1].append(at)
         else:
             panels.append([*keys, at])
+    # The last panel is not left with a column or two, if the one before can spare some.
+    while len(panels) > 1 and len(panels[-2]) > len(panels[-1]) + 1:
+        *_, before, last = panels
+        if not fit([*last, before[-1]]):
+            break
+        last.insert(len(keys), before.pop())
     for places in panels:
         yield _widened([columns[at] for at in places], [limits[at] for at in places], room)
 
@@ -217,13 +226,15 @@ def _height(table: TypesetTable, arrangement: Arrangement) -> float:
     # In running text, the generous widths of letters would add up to a line in ten.
     notes = sum(
         _lines(text, 1.05 * PAGE_WIDTH / NOTES_SIZE)
-        for text in [*table.warnings, plain(table.notes)]
+        for text in [*table.warnings, plain(table.all_notes)]
     )
     caption = _lines(f"Table 00: {table.caption} Part 0 of 0.", PAGE_WIDTH / CAPTION_SIZE)
     height = RULES_AND_GAPS + notes * LINE_HEIGHTS[NOTES_SIZE] + caption * CAPTION_LINE
     gaps = sum(starts_group(arrangement.repeats)) * BETWEEN_GROUPS * size
     for panel in arrangement.panels:
-        cells = ([_lines(cell, sized.ems) for cell in sized.column.cells] for sized in panel)
-        lines = sum(map(max, zip(*cells, strict=True))) + max(s.heading_lines for s in panel)
+        lines = max(sized.heading_lines for sized in panel)
+        for row, left_out in enumerate(arrangement.repeats):
+            shown = (_lines(sized.column.cells[row], sized.ems) for sized in panel[left_out:])
+            lines += max(shown, default=1)
         height += RULES_AND_GAPS + gaps + lines * LINE_HEIGHTS[size]
     return height

@@ -10,10 +10,10 @@ from cropcopula.reporting.typeset.headings import heading_of
 from cropcopula.reporting.typeset.prose import Prose, joined, prose, with_quotes
 
 # Not a name, as in "Akaike's criterion" or "Chen and Balakrishnan's".
-_COMMON_FIRST_WORD = re.compile(r"^[A-Z][a-z]+(?:-[a-z]+)*(?![\w'-]| and [A-Z])")
+_COMMON_FIRST_WORD = re.compile(r"^(?!Bayes|Gauss)[A-Z][a-z]+(?:-[a-z]+)*(?![\w'-]| and [A-Z])")
 
 
-def typeset_table(sheet: Sheet, printed: PrintedSheet, label: str, last_note: str) -> TypesetTable:
+def typeset_table(sheet: Sheet, printed: PrintedSheet, label: str) -> TypesetTable:
     warnings = [note for note in printed.notes if note == SIMULATED_NOTICE]
     notes = [note for note in printed.notes if note != SIMULATED_NOTICE]
     columns = [
@@ -31,7 +31,7 @@ def typeset_table(sheet: Sheet, printed: PrintedSheet, label: str, last_note: st
         sheet.caption,
         columns,
         [with_quotes(warning) for warning in [*warnings, sheet.warning] if warning],
-        joined([*map(_definition, explained), *map(with_quotes, notes), last_note]),
+        joined([*map(_definition, explained), *map(with_quotes, notes)]),
         sheet.sources,
     )
 

@@ -1,6 +1,7 @@
 """A manuscript as a Word file, with real tables, and captions and references that Word numbers."""
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from docx import Document
+from docx.enum.table import WD_TABLE_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH as ALIGN
 from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement
@@ -17,8 +19,8 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
-from cropcopula.reporting.escaping import one_line
 from cropcopula.reporting.typeset.bibliography import citation_text
+from cropcopula.reporting.typeset.characters import in_line
 from cropcopula.reporting.typeset.document import (
     Exhibit,
     Manuscript,
@@ -29,6 +31,7 @@ from cropcopula.reporting.typeset.measure import (
     BETWEEN_COLUMNS,
     BETWEEN_GROUPS,
     CAPTION_SIZE,
+    NARROWEST_WRAPPED,
     NOTES_SIZE,
     PAGE_WIDTH,
     SizedColumn,
@@ -39,6 +42,10 @@ from cropcopula.reporting.typeset.prose import Citation, CrossReference, Maths, 
 
 TYPEFACE = "Times New Roman"
 STYLE_SIZES = {"Normal": 11, "Title": 17, "Heading 1": 13, "Caption": CAPTION_SIZE}
+SPARE = 1.2
+"""Without Times, a viewer sets a wider typeface, and would break a number that has no room."""
+PADDING = 0.25
+"""In ems, on either side of a cell's text."""
 CREATED = datetime(2000, 1, 1)
 """In place of the clock, so that the same results give the same bytes."""
 
@@ -78,7 +85,7 @@ class _Writer:
             style.paragraph_format.line_spacing, style.paragraph_format.space_after = 1, Pt(6)
         document.styles["Caption"].font.bold = False
         about = document.core_properties
-        about.title, about.author, about.comments = one_line(manuscript.title)[:255], "", ""
+        about.title, about.author, about.comments = _allowed(manuscript.title)[:255], "", ""
         about.created = about.modified = CREATED
 
     def text(self) -> None:
@@ -87,7 +94,7 @@ class _Writer:
             self.write(self.document.add_paragraph(), (warning,), bold=True)
         equations = 0
         for number, topic in enumerate(self.manuscript.topics, 1):
-            self.document.add_heading(f"{number}  {one_line(topic.title)}")
+            self.document.add_heading(f"{number}  {topic.title}")
             for block in topic.paragraphs:
                 paragraph = self.document.add_paragraph()
                 if isinstance(block, Maths):
@@ -123,16 +130,19 @@ class _Writer:
                 # Word joins two tables that nothing separates.
                 self.note(()).paragraph_format.keep_with_next = True
             self.panel(panel, arrangement.repeats, arrangement.size)
-        self.note(prose("Notes. {}", table.notes))
+        self.note(prose("Notes. {}", table.all_notes))
 
-    def panel(self, panel: Sequence[SizedColumn], repeats: Sequence[int], size: int) -> None:
+    def panel(self, panel: Sequence[SizedColumn], repeats: Sequence[int], size: float) -> None:
         grid = self.document.add_table(1 + len(repeats), len(panel))
-        grid.alignment, grid.autofit = ALIGN.CENTER, False
-        widths = [Pt((sized.ems + BETWEEN_COLUMNS) * size) for sized in panel]
+        grid.alignment, grid.autofit = WD_TABLE_ALIGNMENT.CENTER, False
+        ems = [s.ems + (SPARE - 1) * min(s.ems, NARROWEST_WRAPPED) + 2 * PADDING for s in panel]
+        size = min(size, math.floor(2 * PAGE_WIDTH / sum(ems)) / 2)
+        room = min(BETWEEN_COLUMNS / 2, (PAGE_WIDTH / size - sum(ems)) / len(ems))
+        widths = [Pt((each + room) * size) for each in ems]
         for column, width in zip(grid.columns, widths, strict=True):
             column.width = width
         gaps = [False, *starts_group(repeats)]
-        margin = {"w": str(round(10 * BETWEEN_COLUMNS * size)), "type": "dxa"}
+        margin = {"w": str(round(20 * PADDING * size)), "type": "dxa"}
         for at, row in enumerate(grid.rows):
             rules = ["top"] * (at == 0) + ["bottom"] * (at in (0, len(repeats)))
             for place, (cell, sized) in enumerate(zip(row.cells, panel, strict=True)):
@@ -145,7 +155,10 @@ class _Writer:
                 if at == 0:
                     self.write(paragraph, sized.column.heading, size)
                 elif place >= repeats[at - 1]:
-                    self.write(paragraph, (sized.column.cells[at - 1],), size)
+                    text = sized.column.cells[at - 1]
+                    # A number has its interval on a second line.
+                    run = paragraph.add_run(text if sized.column.is_number else _allowed(text))
+                    run.font.size = Pt(size)
                 settings = _xml_of(paragraph).getparent().get_or_add_tcPr()
                 lines = (_element(side, val="single", sz="6") for side in rules)
                 settings.append(_element("tcBorders", *lines))
@@ -183,7 +196,7 @@ class _Writer:
         self.write(paragraph, text, NOTES_SIZE, bold)
         return paragraph
 
-    def write(self, paragraph: Paragraph, text: Prose, size: int = 0, bold: bool = False) -> None:
+    def write(self, paragraph: Paragraph, text: Prose, size: float = 0, bold: bool = False) -> None:
         runs: list[Run] = []
         for span in text:
             if isinstance(span, Maths):
@@ -201,8 +214,8 @@ class _Writer:
 
 
 def _allowed(text: str) -> str:
-    """Without what XML cannot hold, and with a space kept at either end."""
-    return re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", one_line(f"|{text}|")[1:-1])
+    """Without the characters that XML cannot hold."""
+    return re.sub("[\ufffe\uffff]", "\ufffd", in_line(text))
 
 
 def _symbol(paragraph: Paragraph, position: str, piece: str) -> Run:
