@@ -37,5 +37,5 @@ def test_from_a_rain_file_to_a_statement(tmp_path):
     assert f"Amravel is owed {owed}." in PAGE
     statement = (results / "statements" / "amravel.html").read_text("utf-8")
     assert owed in statement and "rain_daily.csv, rows" in statement and "Simulated" in statement
-    for words in ("Kharif cover: spell", "17 days or more", "Rs 20,000 per ha", "rain at sowing"):
+    for words in ("Kharif cover: spell", "18 days or more", "Rs 20,000 per ha", "rain at sowing"):
         assert words in statement

@@ -55,6 +55,8 @@ def write_statements(results: StudyResults, folder: Path) -> None:
     # The sold table may share its name with one of today's.
     given = (path for path in inputs if Path(path).parts[-3:-1] != ("results", results.name))
     digest = next((inputs[p] for p in given if Path(p).name == Path(season.sold or "").name), "")
+    settings = map(json.loads, results["sold_terms"]["settings"].dropna().unique())
+    points = {n: keys.get("points", {}) for each in settings for n, keys in each["series"].items()}
     with written_whole_folder(folder) as partial:
         for region in list(rows["settlement"]):
             own = {t: [*rows[t][region], *(rows[t][None] if region else ())] for t in SHOWN}
@@ -69,11 +71,13 @@ def write_statements(results: StudyResults, folder: Path) -> None:
             lines += sum(row.part != TOTAL for row in own["settlement"]) + len(own["season_series"])
             lines += sum(1 + len(part.clause) // LETTERS_A_LINE for part in parts.values())
             lines += len(own[SHOWN[-1]]) // 2 + len(policies[region]) + 3 * len(blockers)
+            lines += sum(pd.notna(row.normal) for row in own["season_series"])
             lines += len({row.contract for row in own["settlement"] if row.status != OK})
             page = template.render(
                 results=results,
                 season=season,
                 digest=digest,
+                points=points,
                 year=year,
                 is_old=any(not row.settings for row in sold),
                 place=results.label(region),
@@ -133,8 +137,6 @@ def _sold_parts(results: StudyResults, sold: list[Row]) -> dict[tuple[str, str, 
         wording = replace(_wording(results, first), units=results.units | units)
         titles = (results.series_titles.get(name, name) for name in first.series.split(" × "))
         clause = payout_clause(wording, lines, " × ".join(titles))
-        if first.normal > 0:
-            clause += f" The normal is {exact(first.normal)}."
         parts[key] = SoldPart(_line_name(results, first), pays_when(wording, first), clause)
     return parts
 
@@ -171,7 +173,7 @@ def _policy_sums(results: StudyResults) -> dict[str | None, list[dict[str, Any]]
     if "policy_settlement" in results:
         groups = results["policy_settlement"].groupby(["region", "contract"], dropna=False)
         for (region, contract), rows in groups:
-            owed, expected = money_texts(rows[["owed", "expected"]].sum())
+            owed, expected = money_texts(rows[["owed", "expected"]].sum(min_count=1))
             counts = {"count": len(rows), "unknown": rows["owed"].isna().sum()}
             sums[region_id(region)].append(
                 {

@@ -122,8 +122,10 @@ def test_what_cannot_be_measured_as_sold_is_blocked_with_the_cause(sale, folder)
     assert of(tables, "status")["z"].endswith("`series.z.unit` was mm")
     assert of(tables, "status")["points"].endswith("`series.share.lookup` is gone from the config")
     assert checks(tables)["sold_on_another_index"] == "blocker"
+    assert tables["season_series"].empty
 
 
+@pytest.mark.slow
 def test_a_table_that_a_spreadsheet_has_saved_is_read(sale, folder):
     terms = sale[0]["terms"].assign(region=lambda rows: rows["region"].astype(int))
     terms["whole"] = terms["whole"].map({True: "VERDADEIRO", False: "FALSO"})

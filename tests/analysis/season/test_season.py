@@ -194,8 +194,11 @@ def test_karare_in_2017(tmp_path):
         "recommended": None,
     }
 
+    run_settings(study | {"years": [1981, 2016]}, tmp_path)["terms"].to_csv(tmp_path / "sold.csv")
+
     def settled(as_of):
-        tables = run_settings(study | {"season": {"year": 2017, "as_of": as_of}}, tmp_path)
+        season = {"year": 2017, "as_of": as_of, "sold": "sold.csv"}
+        tables = run_settings(study | {"season": season}, tmp_path)
         return tables["settlement"].set_index("part")
 
     april = settled("2017-04-20")
@@ -204,4 +207,6 @@ def test_karare_in_2017(tmp_path):
     assert round(april.loc["early", "trigger"], 2) == 56.41
     assert list(april["owed"].round()) == [3801, 0, 3801]
     assert list(april["expected"][:2].round()) == [3801, 354]
+    # The record is then cut short, which would move the triggers.
+    study["years"] = [1995, 2017]
     assert list(settled("2017-06-01")["expected"].round()) == [3801, 0, 3801]

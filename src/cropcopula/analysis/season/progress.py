@@ -60,9 +60,10 @@ class Progress:
             return self
         if np.isnan(own.mean) or np.isnan(own.spread) != np.isnan(sold.spread):
             return Progress(CLOSED, status="it was sold against a normal, and has none like it")
+        as_sold = replace(self, normal=sold)
         if np.isnan(sold.spread):
-            return self.scaled(own.mean / sold.mean)
-        return self.scaled(own.spread / sold.spread, (own.mean - sold.mean) / sold.spread)
+            return as_sold.scaled(own.mean / sold.mean)
+        return as_sold.scaled(own.spread / sold.spread, (own.mean - sold.mean) / sold.spread)
 
 
 def joint_state(states: set[str]) -> str:

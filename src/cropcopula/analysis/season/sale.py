@@ -66,11 +66,15 @@ class Sale:
         if (name, region) not in self.rows:
             return Failure("it is not among the terms that were sold")
         cover = SoldCover(contract, self.rows[name, region])
-        known = tuple(series for series in cover.variables if series in self.study.series)
-        for series in (*cover.variables, *with_parts(known, self.study.series)):
-            if series in self.unmeasurable:
-                return Failure(f"{NOT_AS_SOLD}: {self.unmeasurable[series]}")
+        for cause in filter(None, map(self.obstacle, cover.variables)):
+            return Failure(f"{NOT_AS_SOLD}: {cause}")
         return cover
+
+    def obstacle(self, series: str) -> str | None:
+        """Why this series, or one whose points it adds up, cannot be measured as it was sold."""
+        known = self.study.series
+        names = with_parts((series,), known) if series in known else [series]
+        return next(filter(None, map(self.unmeasurable.get, names)), None)
 
     def regional(self) -> ByRegion[Keys]:
         """By series and region, the normal and the gauge that it had at sale."""

@@ -119,7 +119,8 @@ def _series_tables(
     contracts = study.contracts.values()
     names = {name for contract in contracts for name in contract.variables}
     names |= {row.series for rows in sale.rows.values() for row in rows} & study.series.keys()
-    wanted = with_parts(tuple(name for name in study.series if name in names), study.series)
+    measurable = tuple(name for name in study.series if name in names and not sale.obstacle(name))
+    wanted = with_parts(measurable, study.series)
     prices = {name for contract in contracts for name in contract.series_of("price")}
     at_sale, restating = sale.regional(), _restating(read("detrended"))
     progress: ByRegion[Progress] = ByRegion()
@@ -155,7 +156,9 @@ def _series_tables(
         if own.path is not None
     ]
     states = pd.DataFrame(
-        {"series": name, "region": region, "restored": sale.restored.get(name)} | vars(own)
+        {"series": name, "region": region, "restored": sale.restored.get(name)}
+        | vars(own)
+        | {"normal": own.normal.mean, "normal_spread": own.normal.spread}
         for (name, region), own in progress.items()
     )
     return progress, {

@@ -11,7 +11,7 @@ from cropcopula.core.artifacts.definition import (
     number,
     text,
 )
-from cropcopula.ingest.series.tables import FILLED_DAYS, RAW_ROWS
+from cropcopula.ingest.series.tables import FILLED_DAYS, RAW_ROWS, RAW_UNIT
 from cropcopula.pricing.rating.tables import INDEX_UNIT, TERMS
 
 NOT_STARTED, OPEN, CLOSED = "not started", "open", "closed"
@@ -107,6 +107,8 @@ SEASON_SERIES = Table(
         text("known_to", "The last day that is used"),
         text("step", "What its path is counted in: `day` or `month`; null without a path"),
         number("value", "Its value so far", SERIES_UNIT),
+        number("normal", "For a percentage of normal or a z-score, the mean at sale", RAW_UNIT),
+        number("normal_spread", "For a z-score, the standard deviation at sale", RAW_UNIT),
         text("restored", "Its keys at sale, by which it is measured, where the config has others"),
         REMARK,
     ),
