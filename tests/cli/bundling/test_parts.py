@@ -5,17 +5,23 @@ import json
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from cropcopula.cli.bundling.archive import Archive
+from cropcopula.cli.bundling.packed_run import PackedRun
 from cropcopula.cli.bundling.privacy import Guard, Keys
 from cropcopula.cli.bundling.rewriting import Rewriter
 from cropcopula.cli.bundling.software import Software
-from cropcopula.core.config.named_files import companions
+from cropcopula.core.config.named_files import companions, study_tables
+from cropcopula.core.config.run import parse_config
+from cropcopula.core.config.subset import as_written
 from cropcopula.core.errors import InputError
-from cropcopula.core.locations import LIBRARY, PROJECT
+from cropcopula.core.locations import LIBRARY, PROJECT, real_data_studies
 from cropcopula.core.plugins.record import PluginRecord
+from cropcopula.workflow.config_file import read_config
+from cropcopula.workflow.stage_files import stage_tables
 
 
 @pytest.mark.parametrize(
@@ -45,6 +51,7 @@ def test_a_folder_without_a_run_or_a_name_that_is_no_zip_is_refused(small_run, c
         ("https://ana:s3cret@host/y.csv", "https://host/y.csv"),
         ("https://host/y?table=1612&api_key=abc", "https://host/y?table=1612&api_key=REMOVED"),
         ("https://host/y?t=9f8e7d6c5b4a39281706f5e4&f=csv", "https://host/y?t=REMOVED&f=csv"),
+        ("https://host/get?keyword=corn&file=us_corn_yield_1990_2020.csv", None),
         ("https://host/a@b/y.csv?id=PMAIZMTUSDM", None),
     ],
 )
@@ -124,3 +131,20 @@ def test_plugins_are_copied_with_what_they_import_and_never_run(tmp_path, monkey
     wheel = zipfile.ZipFile(io.BytesIO(software.wheels["code/my_tails-1.2-py3-none-any.whl"]))
     assert wheel.read("my_tails/__init__.py").decode() == code
     assert {"xarray", "openpyxl", "et-xmlfile"} <= software.pins.keys()
+
+
+@pytest.mark.parametrize("path", [PROJECT / "config.yaml", *real_data_studies().values()])
+def test_the_packed_config_means_the_same_and_every_file_in_it_is_found(path):
+    config, run = parse_config(read_config(path)), PackedRun.__new__(PackedRun)
+    run.manifest = SimpleNamespace(config=config.model_dump(mode="json"), plugins=[])
+    run.tables = {
+        f"{name}/cautions.parquet": SimpleNamespace(study=name, settings=as_written(study))
+        for name, study in config.studies.items()
+    } | {name: SimpleNamespace(study=name) for name in config.books}
+    packed = parse_config(run.written_settings)
+    assert packed.model_dump() == config.model_dump()
+    studies = config.studies.values()
+    assert list(map(as_written, packed.studies.values())) == list(map(as_written, studies))
+    tables = [t for study in studies for t in (study_tables(study) | stage_tables(study)).values()]
+    named = {name for table in tables for name in table.file or ()}
+    assert {name for _, table in run.named_files for name in table.file} == named

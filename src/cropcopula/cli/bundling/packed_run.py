@@ -10,8 +10,9 @@ from cropcopula.core.artifacts.provenance import Provenance, package_versions
 from cropcopula.core.config.bundle import Bundle
 from cropcopula.core.config.inputs import TableFile
 from cropcopula.core.config.named_files import file_names
-from cropcopula.core.config.study import Study
+from cropcopula.core.config.run import parse_config
 from cropcopula.core.locations import PROJECT
+from cropcopula.core.plugins.plugin import register_stored
 from cropcopula.core.plugins.record import PluginRecord, read_records
 from cropcopula.core.words import listing
 from cropcopula.reporting.manifest.papers import DIGESTS, paper_files, recorded_paper
@@ -24,7 +25,7 @@ PAPER = "paper"
 
 
 class PackedRun:
-    """Settings stay plain values, since validating them could need the code of a plug-in."""
+    """Settings are plain values, as the results store them. No plug-in's code is loaded."""
 
     def __init__(self) -> None:
         self.found = verify(Path(MANIFEST), "all")
@@ -53,13 +54,18 @@ class PackedRun:
 
         A default that is written out counts as confirmed, and would silence a caution.
         """
-        studies = {}
-        for name, study in self.settings["studies"].items():
-            written = self.tables[f"{name}/cautions.parquet"].settings
-            plain = Study().model_dump(mode="json")
-            kept = (key for key in study if key in written or study[key] != plain.get(key))
-            studies[name] = {key: written.get(key, study[key]) for key in kept}
-        return {key: value for key, value in self.settings.items() if value} | {"studies": studies}
+        written = {
+            "seed": self.settings["seed"],
+            "data_dir": self.settings["data_dir"],
+            "studies": {
+                name: self.tables[f"{name}/cautions.parquet"].settings
+                for name in self.settings["studies"]
+            },
+        }
+        # That table lacks what no caution reads, such as titles and books.
+        register_stored(self.manifest.plugins)
+        implied = parse_config(written).model_dump(mode="json")
+        return _completed(written, implied, self.settings)
 
     @property
     def bundle(self) -> Bundle:
@@ -90,9 +96,8 @@ class PackedRun:
         """Every result but the manifest, from the results folder."""
         return [*self.manifest.outputs, *(name for own in self.papers.values() for name in own)]
 
-    @cached_property
+    @property
     def plugins(self) -> list[PluginRecord]:
-        """The models of the author's own that the studies use."""
         return read_records(self.manifest.plugins)
 
     def staleness(self) -> list[str]:
@@ -141,6 +146,14 @@ class PackedRun:
 
 def paper_target(study: str) -> str:
     return f"{RESULTS}/{study}/{PAPER}/paper.tex"
+
+
+def _completed(written: Any, implied: Any, whole: Any) -> Any:
+    """`written`, with each setting of `whole` that differs from what `written` has `implied`."""
+    if not all(isinstance(each, dict) for each in (written, implied, whole)):
+        return written if implied == whole else whole
+    kept = (key for key in whole if key in written or implied.get(key) != whole[key])
+    return {key: _completed(written.get(key, {}), implied.get(key), whole[key]) for key in kept}
 
 
 def _table_files(settings: Any, key: str) -> Iterator[tuple[str, TableFile]]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ from cropcopula.core.artifacts.parquet import read_provenance
 from cropcopula.core.config.named_files import companions, file_names
 from cropcopula.core.config.season import SoldSeason
 from cropcopula.core.config.sources import Source
-from cropcopula.core.errors import InputError
 
 OUTSIDE = "outside"
 _WILDCARD = re.compile(r"[*?\[]")
@@ -28,7 +26,7 @@ class PackedInput:
     """The settings that name it, each from its study's name on."""
     source: Source | None = None
     is_result: bool = False
-    """Whether it is a table of an earlier run, whose provenance has paths of its own."""
+    """Whether it is a table of an earlier run, which may name the same files."""
 
 
 class InputPlaces:
@@ -74,10 +72,9 @@ class InputPlaces:
         assert path and season.sold
         name = self._rename(season.sold)
         self._add(path, path if _is_inside(path) else self.data_dir / name, key)
-        with suppress(InputError):
-            made = read_provenance(path)
-            self.inputs[path].is_result = True
-            for name in _file_names_in(made.settings):
+        self.inputs[path].is_result = True
+        if path.suffix == ".parquet":
+            for name in _file_names_in(read_provenance(path).settings):
                 self._rename(name)
 
     def _rename(self, name: str, pattern: str | None = None) -> str:

@@ -26,8 +26,11 @@ SHORTEST_KEY = 8
 _ADDRESS = re.compile(r"https?://\S+")
 _LOGIN = re.compile(r"(?<=://)(?:[^/?#:]*:)?([^/?#]*)@")
 _PARAMETER = re.compile(r"(?<=[?&#;])([^=&#;]+)=([^&#;]+)")
-_NAME_OF_A_KEY = re.compile(r"key|token|secret|sig|pass|pwd|auth|credential|appid|user|mail", re.I)
-_RANDOM_TEXT = re.compile(r"(?=.*\d)(?=.*[a-z])[\w%+/=.~-]{20,}", re.I)
+_NAME_OF_A_KEY = re.compile(
+    r"key$|token|secret|^sig$|signature|passw|^pass$|pwd|auth(?!or$)|credential|appid|^user|mail",
+    re.IGNORECASE,
+)
+_RANDOM_TEXT = re.compile(r"(?=.*\d)(?=.*[a-z])[a-z\d%+/=-]{20,}", re.IGNORECASE)
 _INSIDE_A_WORD = re.compile(rb"(?<!\\)[\w.+]\Z")
 
 
@@ -69,9 +72,10 @@ class Keys:
     def _without_keys(self, address: str) -> str:
         def parameter(found: re.Match[str]) -> str:
             name, value = found.groups()
-            if not (_NAME_OF_A_KEY.search(name) or _RANDOM_TEXT.fullmatch(value)):
+            if _NAME_OF_A_KEY.search(name):
+                self._note(value)
+            elif not _RANDOM_TEXT.fullmatch(value):
                 return found[0]
-            self._note(value)
             return f"{name}={REMOVED}"
 
         for password in _LOGIN.findall(address):

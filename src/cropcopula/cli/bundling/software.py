@@ -34,6 +34,8 @@ from cropcopula.core.plugins.record import PluginRecord
 
 OWN = "cropcopula"
 CODE = "code"
+# The first reads GeoTIFF. pandas hands sums to the others, which round the last digit differently.
+USED_IF_INSTALLED = ("rasterio", "bottleneck", "numexpr")
 # What an installer adds to a package's metadata. `direct_url.json` has a path of this machine.
 _INSTALLERS_FILES = {"RECORD", "INSTALLER", "REQUESTED", "direct_url.json", "uv_cache.json"}
 
@@ -45,7 +47,8 @@ class Software:
         self, plugins: Iterable[PluginRecord], files: Sequence[Path], guard: Guard
     ) -> None:
         unpublished = {OWN, *(_provider(record) for record in plugins if record.entry_point)}
-        installed = _with_requirements([*unpublished, *_imported_packages(files)])
+        optional = filter(find_spec, USED_IF_INSTALLED)
+        installed = _with_requirements([*unpublished, *_imported_packages(files), *optional])
         self.wheels: dict[str, bytes] = {}
         """By their paths in the package."""
         self.pins: dict[str, str] = {}
@@ -87,8 +90,6 @@ def _imported_packages(files: Sequence[Path]) -> Iterator[str]:
 def _with_requirements(names: Iterable[str]) -> dict[str, Distribution]:
     installed: dict[str, Distribution] = {}
     waiting, seen = [(canonicalize_name(name), "") for name in names], set()
-    if find_spec("rasterio"):
-        waiting.append((canonicalize_name(OWN), "geotiff"))
     while waiting:
         if (wanted := waiting.pop()) in seen:
             continue
