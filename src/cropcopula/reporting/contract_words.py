@@ -11,6 +11,7 @@ from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.config.series import Series
 from cropcopula.core.config.series_input import Onset, PointsRule
 from cropcopula.core.config.study import Study
+from cropcopula.core.plugins.plugin import PLUGINS
 from cropcopula.core.words import counted, level, listing
 from cropcopula.pricing.contracts.description import describe
 from cropcopula.reporting.money_words import MoneyWords
@@ -134,6 +135,7 @@ def _points(name: str, rule: PointsRule) -> str:
 def _aggregate(series: Series) -> str:
     side, bound = ("below", series.below) if series.above is None else ("above", series.above)
     words = _AGGREGATES.get(series.aggregate, series.aggregate.replace("_", " "))
+    words = f"the index `{series.aggregate}`" if series.aggregate in PLUGINS else words
     if series.rolling_days:
         words = words.replace("value", f"total of {series.rolling_days} days in a row")
     return words if bound is None else f"{words} {side} {_daily(bound, series)}"

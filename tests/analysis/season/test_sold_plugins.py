@@ -13,7 +13,8 @@ class Wettest(cc.IndexPlugin):
     name = "wettest"
 
     def value(self, days):
-        return days.max()
+        # Of the weeks, so it fails on the first days of a season.
+        return np.lib.stride_tricks.sliding_window_view(days, 7).mean(axis=1).max()
 
 class Share(cc.ContractPlugin):
     name, roles = "share", ("index",)
@@ -51,4 +52,4 @@ def test_only_the_code_and_the_keys_of_the_sale_give_an_amount(tmp_path, old, ne
         assert f"the plug-in {refused} is not the code that was sold" in row.status
         assert np.isnan(row.owed)
     else:
-        assert row.owed == pytest.approx(1000 * RAIN["2020-06"].max() / 100)
+        assert row.owed == pytest.approx(1000 * RAIN["2020-06"].rolling(7).mean().max() / 100)

@@ -11,6 +11,7 @@ from cropcopula.analysis.season.tables import CLOSED
 from cropcopula.core.arrays import Floats
 from cropcopula.core.config.season import SoldSeason
 from cropcopula.core.config.series_input import SeriesInput
+from cropcopula.core.errors import InputError
 from cropcopula.ingest.formats.reading import WHEN
 from cropcopula.ingest.grids.calendars import Calendar, Integers
 from cropcopula.ingest.grids.reading import calendar_of
@@ -68,10 +69,18 @@ def steps_by_region(built: BuiltSeries) -> dict[str, SeasonSteps]:
 
 def running_index(days: Floats, series: SeriesInput) -> Floats:
     """For each row of `days` and each step, the index of the days up to that step."""
+
+    def so_far(steps: int) -> Floats:
+        try:
+            return index_of(days[:, :steps], series)
+        except InputError:
+            # A plug-in is written for whole seasons, and may fail on their first days.
+            return np.full(len(days), np.nan)
+
     with warnings.catch_warnings():
         # The mean of no days is NaN, as it should be.
         warnings.simplefilter("ignore", RuntimeWarning)
-        return np.column_stack([index_of(days[:, : n + 1], series) for n in range(days.shape[1])])
+        return np.column_stack([so_far(n + 1) for n in range(days.shape[1])])
 
 
 def path_of(

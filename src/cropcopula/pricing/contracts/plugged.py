@@ -193,7 +193,7 @@ class PluggedDescription(Description[Any]):
 
     def words(self, coverage: float | None, quantity: Quantity) -> str:
         record = self.contract.plugin.record
-        keys = [f"{key} = {json.dumps(value)}" for key, value in self.contract.own_keys.items()]
+        keys = [f"{key} = {_spelt(value)}" for key, value in self.contract.own_keys.items()]
         terms = f"Its own terms are {listing(keys, len(keys))}." if keys else ""
         return " ".join(filter(None, [super().words(coverage, quantity), record.words, terms]))
 
@@ -218,6 +218,12 @@ class PluggedRevenueDescription(PluggedDescription):
     def curves(self, lines: Sequence[TermsRow], samples: Mapping[str, Any]) -> list[Curve]:
         curves = super().curves(lines, samples)
         return [replace(c, condition=c.condition or "at the mean price") for c in curves]
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_spelt, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def contract_of(plugin: Plugin) -> type[PluggedContract]:

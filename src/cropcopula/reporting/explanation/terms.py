@@ -181,7 +181,9 @@ def _picture(terms: QuotedTerms, curve: Curve) -> Plot:
     subject, liability = terms.subject, terms.lines[0].liability
     past = terms.at_coverage("payouts", part=curve.part)
     outcomes = past["index"]
-    if np.isnan(outcomes).all() and curve.series in subject.series:
+    # The column `index` may hold what the series are made into, such as revenue.
+    is_other = subject.description.outcome_name and not curve.expected
+    if (is_other or np.isnan(outcomes).all()) and curve.series in subject.series:
         history = subject.history("detrended", curve.series)
         outcomes = history["value"][np.searchsorted(history["time"], past["time"])]
     x, y = _extended(curve, outcomes)

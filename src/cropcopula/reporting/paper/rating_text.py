@@ -230,6 +230,9 @@ def software_text(results: StudyResults) -> Paragraphs:
     records = (record for table in results.provenance.values() for record in table.plugins)
     if plugins := sorted({f"“{record['name']}”" for record in records}):
         yield (f"These models were added to it as plug-ins: {listing(plugins, len(plugins))}.",)
+    if results.plugins:
+        own = [f"the {record.kind} “{record.name}”" for record in results.plugins]
+        yield (f"The study adds models of its own, as plug-ins: {listing(own, len(own))}.",)
     if accepted := results.study.accept:
         checks = listing((f"“{check}”" for check in accepted), len(accepted))
         yield (f"The study’s settings accept the findings of these checks: {checks}.",)
