@@ -14,6 +14,7 @@ from cropcopula.reporting.explanation.region_rows import NULL, Row, Subject
 MOST_DETAILS = 6
 # A contract on one series rests on no copula.
 OF_COPULAS = ("copulas.parquet", "selection.parquet", "gof.parquet")
+_NAME = re.compile(r"`[^`]*`|(?<=“)[^”]+(?=”)|\b\w+_\w+\b(?!\.\w)")
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,10 @@ class RegionFinding:
         return f"Once cured, the rate here is {size}{rate}."
 
     def _with_titles(self, text: str) -> str:
-        """A name without `_` may be an ordinary word, and one between backticks is a key."""
+        """A bare name without `_` may be an ordinary word, and one between backticks is a key."""
         results = self.subject.results
         titles = results.contract_titles | results.series_titles
-        return re.sub(
-            r"`[^`]*`|\b\w+_\w+\b(?!\.\w)", lambda name: titles.get(name[0], name[0]), text
-        )
+        return _NAME.sub(lambda name: titles.get(name[0], name[0]), text)
 
 
 def findings_on(subject: Subject) -> list[RegionFinding]:

@@ -1,7 +1,7 @@
 /* Printing a region's page: its term sheet on two pages at most, and after it the workings if asked for. */
 
-// The room within the margins that both A4 and Letter have, in mm, less a little for rounding.
-const [SHEET_WIDTH, SHEET_HEIGHT, MOST_PAGES] = [182, 244, 2];
+// The room within the margins that both A4 and Letter have, in mm, less a table's repeated headings.
+const [SHEET_WIDTH, SHEET_HEIGHT, MOST_PAGES] = [182, 236, 2];
 // What a sheet does without, in turn, until it fits. After the last, its type gets smaller.
 const ECONOMIES = ["", "history", "every-year", "every-year schedules", "every-year schedules history"];
 const SMALLER = 0.95;
