@@ -32,6 +32,7 @@ def write(folder, revision=1.0, last=2020):
     return farms.query("time < 2020")
 
 
+@pytest.mark.slow
 def test_a_farm_keeps_the_guarantee_that_it_was_quoted(tmp_path):
     (tmp_path / "p.csv").write_text(
         "policy,region,contract,coverage,area,farm\n"

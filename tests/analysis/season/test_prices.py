@@ -54,6 +54,7 @@ def test_a_known_yield_and_price_are_paid_and_a_yield_to_come_is_forecast(market
     assert 0 < rows.loc["B", "expected"] < rows.loc["A", "owed"] / 2
 
 
+@pytest.mark.slow
 def test_a_window_that_ends_on_a_sunday_closes_with_friday_s_quote(market):
     folder, quotes = market
     _, series = settled(folder, "change", "2021-10-31")

@@ -159,6 +159,7 @@ class BelowTheMedian(PayoutContract):
         return Schedule(np.nan, np.ones(1), payout, [[trigger]])
 
 
+@pytest.mark.slow
 def test_a_payout_that_no_column_states_is_held_too(tmp_path, monkeypatch):
     monkeypatch.setitem(registry.CONTRACTS, "own", "own")
     monkeypatch.setattr(contract_config, "load", {"own": BelowTheMedian}.get)

@@ -40,7 +40,7 @@ class OwnTerms(NamedTuple):
     """False for a row that stands for several."""
 
     def rows(self, at: Integers) -> "OwnTerms":
-        return OwnTerms(*(np.take(column, at) for column in self))
+        return self._replace(**{name: column[at] for name, column in self._asdict().items()})
 
 
 def owed_under(terms: OwnTerms, season: RegionSeason) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
+from cropcopula.core.history import region_id
 from cropcopula.core.progress import tracked
 from cropcopula.core.status import Failure
 from cropcopula.fitting.forecasts.borrowing import Neighbours
@@ -59,7 +60,7 @@ def price_study(
         forecasts = forecasts_in(fits.series(study, neighbours), names)
         tables |= forecast_tables(forecasts, RECOMMENDED)
         tables[PREDICTORS.name] = predictor_table(study, forecasts)
-    recommends = {(row["contract"], row["region"]) for row in found[RECOMMENDATION.name]}
+    recommends = {(str(r["contract"]), region_id(r["region"])) for r in found[RECOMMENDATION.name]}
     return tables | term_sheet(study, by_contract, recommends)
 
 
