@@ -95,6 +95,13 @@ def test_the_scores_follow_from_the_payouts(outcome):
         assert rows.groupby("region")["in_sample_payout"].mean().to_numpy() == pytest.approx(0.02)
 
 
+def test_cover_that_pays_more_than_its_premium_is_charged_the_excess(outcome):
+    rows = outcome.tables["design_payouts"].query("design == 'designed'")
+    assert rows["payout"].sum() > 1.01 * rows["premium"].sum()
+    assert rows["charged"].sum() == pytest.approx(rows["payout"].sum())
+    assert "charged the excess" in outcome.tables["design_scores"]["verdict"][0]
+
+
 @pytest.mark.parametrize("trend", ["linear", "auto"])
 def test_a_years_yield_cannot_change_that_years_payout(brief, trend):
     brief = replace(brief, series=brief.series.model_copy(update={"trend": trend}))

@@ -25,8 +25,8 @@ STRAIGHT = np.array([1.0, 0.0, 1.0, 0.0])
 # The slopes on a year's mean and on the gaps from it are the same, or else unrelated. One gauge
 # says less about its own region than all the gauges say about the year.
 GAP_CORRELATIONS = (np.ones((2, 2)), np.eye(2))
-# A model with more bends is improbable, and there would be too many of them to average.
-MOST_BENDS = 2
+# With more predictors than this none bends, or there would be too many models to average.
+MOST_THAT_BEND = 5
 # The slopes and the size of the noise depend on each other, and are fitted in turn so many times.
 NOISE_ROUNDS = 3
 
@@ -43,9 +43,10 @@ class Effects:
     """Regions × predictors: that it has any effect."""
 
 
-def terms_of(anomalies: Floats, is_past: Booleans, pooled: bool) -> Floats:
+def terms_of(anomalies: Floats, is_past: Booleans, is_regional: Booleans, pooled: bool) -> Floats:
     """Regions × years × terms, from regions × years × predictors. The mean anomalies come first,
-    then the mean bends, then the gaps in each. Regions that are not `pooled` have no gaps.
+    then the mean bends, then the gaps in each. Only a predictor that `is_regional` has gaps,
+    and only among regions that are `pooled`.
 
     The bend is the anomaly's square, so that both drought and flood can do harm. Beyond
     `BEND_ENDS` it goes on straight, and an anomaly that is far off the record does not run away.
@@ -60,7 +61,8 @@ def terms_of(anomalies: Floats, is_past: Booleans, pooled: bool) -> Floats:
     straight = standardised(anomalies)
     bend = 2 * huber(BEND_ENDS, straight)
     whole = np.concatenate([straight, standardised(bend.round(9))], axis=-1)
-    means = np.where(np.isfinite(whole), mean_seen(whole, 0), np.nan) if pooled else whole
+    has_gaps = np.isfinite(whole) & np.tile(is_regional, 2) & pooled
+    means = np.where(has_gaps, mean_seen(whole, 0), whole)
     return np.concatenate([means, whole - means], axis=-1)
 
 
@@ -93,10 +95,10 @@ def _models(predictors: int) -> tuple[Floats, Floats, Floats]:
     """For each model: the log of its prior probability, the prior covariance of its slopes, and
     which predictors it has."""
     # A predictor has no effect, a straight one, or one that bends.
-    chance = np.array([1 - EFFECT_PRIOR, EFFECT_PRIOR * (1 - EFFECT_PRIOR), EFFECT_PRIOR**2])
-    kinds = np.array(list(product(range(3), repeat=predictors)))
+    bends = EFFECT_PRIOR if predictors <= MOST_THAT_BEND else 0.0
+    chance = np.array([1 - EFFECT_PRIOR, EFFECT_PRIOR * (1 - bends), EFFECT_PRIOR * bends])
     chances, covariances, subsets = [], [], []
-    for kind in kinds[(kinds == 2).sum(axis=1) <= MOST_BENDS]:
+    for kind in np.array(list(product(np.flatnonzero(chance), repeat=predictors))):
         for (sd, share), gaps in product(SLOPE_PRIORS.items(), GAP_CORRELATIONS):
             chances.append(share * chance[kind].prod())
             covariances.append(sd**2 * np.kron(gaps, np.diag(np.append(kind > 0, kind > 1))))

@@ -47,9 +47,10 @@ class Influence:
 class PredictorPanel:
     """A series' predictors on its own calendar. The last axis of each array is the predictor's."""
 
-    names: list[str]
     anomalies: Floats
     """Regions × years: departures from the usual."""
+    is_regional: Booleans
+    """Whether its values differ between regions. Its anomalies may do so through their records."""
     influences: list[list[Influence]]
     """By region, before any effect is fitted."""
 
@@ -70,9 +71,10 @@ def line_up(
     outcomes, has_error = panel.values[..., 0], np.isfinite(restated.values[..., 0])
     ahead = np.arange(len(outcomes)), restated.forecast_column
     years = panel.years[restated.forecast_column]
-    anomalies, influences = [], []
+    anomalies, is_regional, influences = [], [], []
     for name, histories in predictors.items():
         values = _on_calendar(histories, panel)
+        is_regional.append((np.fmax.reduce(values) > np.fmin.reduce(values)).any())
         past = np.where(has_error, values, np.nan)
         n, usual = np.isfinite(past).sum(axis=1), _usual(past, trending)
         spread = np.sqrt(mean_seen((past - usual) ** 2, 1))
@@ -92,7 +94,7 @@ def line_up(
         columns = (each.tolist() for each in (statuses, values[ahead], usual[ahead], n))
         influences.append([Influence(name, *row) for row in zip(*columns, strict=True)])
     by_region = [list(row) for row in zip(*influences, strict=True)]
-    return PredictorPanel(list(predictors), np.stack(anomalies, axis=-1), by_region)
+    return PredictorPanel(np.dstack(anomalies), np.array(is_regional), by_region)
 
 
 def given_predictors(
@@ -110,7 +112,7 @@ def given_predictors(
     `bounds` has each region's least and greatest outcome.
     """
     seen = np.isfinite(standard.scores[..., 0])
-    terms = terms_of(predictors.anomalies[..., used], seen, pooled)
+    terms = terms_of(predictors.anomalies[..., used], seen, predictors.is_regional[used], pooled)
     ahead = np.arange(len(seen)), restated.forecast_column
     past, now = np.where(seen[..., None], terms, np.nan), np.nan_to_num(terms[ahead])
     net = net_errors(panel, restate, restated, standard, past, pooled)
@@ -146,7 +148,7 @@ def given_predictors(
         values=(departures + (restated.level + shift - wanted)[:, None])[..., None],
     )
 
-    # The level's own move, and the transform's bend, are shared by the size of the slopes.
+    # The level's own move, and the transform's curve, are shared by the size of the slopes.
     shifts = per_score[:, None] * by_predictor(moves)
     sizes = by_predictor(np.abs(effects.slopes)) + TINY
     shifts += (shift - shifts.sum(axis=1))[:, None] * sizes / sizes.sum(axis=1, keepdims=True)

@@ -91,8 +91,7 @@ def households(material: Material) -> Iterator[Drawing]:
     figure, (gains, losses) = panels(2, 2.7)
     gain = np.sort(rows["gain"].dropna())
     edges = np.linspace(0, 1, len(gain) + 1)
-    gains.stairs(np.maximum(gain, 0), edges, fill=True, fc=BLUE)
-    gains.stairs(np.minimum(gain, 0), edges, fill=True, fc=RED)
+    gains.stairs(gain, edges, fill=True, fc=GREY)
     for name, dashes in (("mean", "--"), ("median", ":")):
         gains.axhline(summary[f"{name}_gain"], c=INK, lw=0.9, ls=dashes, label=f"{name} gain")
     gains.set(title=f"{summary['share_gaining']:.0%} of households gain", xlim=(0, 1))
