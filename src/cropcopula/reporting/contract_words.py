@@ -122,7 +122,7 @@ def series_in_words(series: Series) -> str:
         "as a percentage of its normal": series.percent_of_normal,
         f"as a z-score against {'–'.join(map(str, series.z_score or ()))}": series.z_score,
         "with the monthly means taken out": series.remove_monthly_means,
-        f"with a lag of {series.lag}": series.lag,
+        f"taken with a lag of {series.lag}": series.lag,
     }
     return ", ".join([*steps, *(words for words, applies in optional.items() if applies)])
 

@@ -61,10 +61,8 @@ def money_words(contract: ContractTerms, line: Any, results: StudyResults) -> Mo
 
 def contract_money(results: StudyResults, name: str) -> MoneyWords:
     """Of one of the study's contracts, which is the same in every region."""
-    contract, terms = (
-        results.study.contracts[name].within(results.study),
-        results.term_sheet["terms"],
-    )
+    contract = results.study.contracts[name].within(results.study)
+    terms = results.term_sheet["terms"]
     lines = terms[(terms["contract"] == name) & (terms["status"] == OK)]
     return money_words(contract, next(lines.itertuples(), contract), results)
 

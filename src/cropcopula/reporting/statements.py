@@ -106,10 +106,11 @@ def _by_region(table: pd.DataFrame) -> dict[str | None, list[Any]]:
 
 
 def _blockers(rows: RegionRows, region: str) -> list[Alert]:
-    subjects = (Subject(rows, region, contract) for contract in rows.contracts)
-    findings = (finding for subject in subjects for finding in findings_on(subject))
-    briefs = (finding.in_brief() for finding in findings if finding.severity == BLOCKER)
-    return list({brief.title: brief for brief in briefs}.values())
+    """Of any contract, each once, and as it concerns this region."""
+    contracts = rows.results.blockers["contract"].fillna(NULL).unique()
+    findings = (each for name in contracts for each in findings_on(Subject(rows, region, name)))
+    blockers = {each.cases[0].message: each for each in findings if each.severity == BLOCKER}
+    return [each.in_brief() for each in blockers.values()]
 
 
 def _line_name(results: StudyResults, row: Any) -> str:
