@@ -61,7 +61,8 @@ class _Package:
         self.run, self.places, self.keys = run, InputPlaces(run), Keys(run.manifest.config)
         self.statements = DataStatements(run, self.places, withhold)
         self.renamed = self.places.renamed | self.keys.addresses
-        own = [Path.cwd(), Path.home(), run.data_dir, *self.places.outside_folders]
+        own = [Path.cwd(), Path.home(), PROJECT, run.data_dir]
+        own += [*self.places.outside_folders, *(Path(name).parent for name in run.manifest.inputs)]
         self.guard = Guard(self.keys.values, [typed, *own] if typed else [])
         self.rewriter = Rewriter(self.renamed, self.places.place_of, self.guard)
 

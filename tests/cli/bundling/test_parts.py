@@ -11,6 +11,7 @@ import pytest
 
 from cropcopula.cli.bundling.archive import Archive
 from cropcopula.cli.bundling.packed_run import PackedRun
+from cropcopula.cli.bundling.places import InputPlaces
 from cropcopula.cli.bundling.privacy import Guard, Keys
 from cropcopula.cli.bundling.rewriting import Rewriter
 from cropcopula.cli.bundling.software import Software
@@ -148,3 +149,12 @@ def test_the_packed_config_means_the_same_and_every_file_in_it_is_found(path):
     tables = [t for study in studies for t in (study_tables(study) | stage_tables(study)).values()]
     named = {name for table in tables for name in table.file or ()}
     assert {name for _, table in run.named_files for name in table.file} == named
+
+
+def test_a_published_table_is_named_by_its_place_in_the_wheel():
+    table = str(PROJECT / "data/published/iowa_tails/table_01.csv")
+    run = SimpleNamespace(data_dir=Path("data"), named_files=[])
+    run.settings = {"studies": {}, "plugins": []}
+    run.tables = {"s/replication.parquet": SimpleNamespace(inputs={table: ""})}
+    place = InputPlaces(run).place_of(table)
+    assert place == "cropcopula/project/data/published/iowa_tails/table_01.csv"

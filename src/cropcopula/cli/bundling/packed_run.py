@@ -74,7 +74,7 @@ class PackedRun:
     @cached_property
     def named_files(self) -> list[tuple[str, TableFile]]:
         """The data files that the settings name, each with its key."""
-        named = []
+        named: list[tuple[str, TableFile]] = []
         for name, study in self.settings["studies"].items():
             named += _table_files(study, name)
             if study["boundaries"]:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from cropcopula.cli.bundling.packed_run import PackedRun
+from cropcopula.cli.bundling.software import path_in_wheel
 from cropcopula.core.artifacts.parquet import read_provenance
 from cropcopula.core.config.named_files import companions, file_names
 from cropcopula.core.config.season import SoldSeason
 from cropcopula.core.config.sources import Source
+from cropcopula.core.locations import PROJECT
 
 OUTSIDE = "outside"
 _WILDCARD = re.compile(r"[*?\[]")
@@ -51,6 +53,10 @@ class InputPlaces:
                 self._add_sold(SoldSeason(**study["season"]), run.data_dir, f"{name}.season.sold")
         for name in run.settings["plugins"]:
             self.plugins[Path(name)] = self._rename(name)
+        # Our own data, such as the papers' tables, travels in the wheel.
+        for path in (Path(name) for table in run.tables.values() for name in table.inputs):
+            if path.is_relative_to(PROJECT) and path not in self.inputs:
+                self.renamed[str(path)] = path_in_wheel(path)
 
     def place_of(self, name: str) -> str:
         """Of a file that a table was made from."""

@@ -33,6 +33,7 @@ RULES = {
     "rates.xlsx": "export_tables",
     "figures": "draw_figures",
     "statements": "write_statements",
+    "design.yaml": "design_cover",
     PAPER: "write_paper",
 }
 """The rule behind each result that is no table. A table records its own."""

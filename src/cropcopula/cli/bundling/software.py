@@ -28,7 +28,7 @@ from packaging.utils import canonicalize_name
 from cropcopula.cli.bundling.archive import Archive
 from cropcopula.cli.bundling.privacy import Guard
 from cropcopula.core.errors import InputError
-from cropcopula.core.locations import LIBRARY, PROJECT
+from cropcopula.core.locations import PROJECT
 from cropcopula.core.plugins.digest import imported_modules
 from cropcopula.core.plugins.record import PluginRecord
 
@@ -63,6 +63,11 @@ class Software:
         lines = [f"./{path}" for path in self.wheels]
         lines += [f"{name}=={version}" for name, version in self.pins.items()]
         return "".join(f"{line}\n" for line in lines)
+
+
+def path_in_wheel(file: Path) -> str:
+    """Of a file of our workflow or of its data."""
+    return f"{OWN}/project/{file.relative_to(PROJECT).as_posix()}"
 
 
 def _provider(record: PluginRecord) -> str:
@@ -164,7 +169,7 @@ def _code(package: Distribution) -> Iterator[tuple[str, Path]]:
             yield from _files_of(PROJECT / folder)
         for pattern in wheel["hooks"]["custom"]["project"]:
             for path in PROJECT.glob(pattern):
-                yield f"{LIBRARY.name}/project/{path.relative_to(PROJECT).as_posix()}", path
+                yield path_in_wheel(path), path
     elif '"editable": true' in (package.read_text("direct_url.json") or ""):
         # Its list of files has only a pointer to them.
         modules = {point.module.partition(".")[0] for point in package.entry_points}

@@ -23,13 +23,13 @@ BORROWS = "only because it borrows from other regions"
 UNKNOWN = "cause not known"
 # Keys that cannot move a pure rate, or only through a table that is compared here.
 _NOT_IN_A_RATE = {
-    *("title", "simulated", "figures", "paper", "shards", "accept", "replicates_paper"),
+    *("simulated", "figures", "shards", "accept", "replicates_paper"),
     *("uncertainty", "backtest", "basis_risk", "portfolio", "distance", "design", "policies"),
     *("regions", "years", "season", "neighbours", "boundaries", "farms", "ljung_box_lag"),
 }
 _ONLY_IN_A_JOINT_RATE = {"copulas", "t_df", "inference", "pseudo_observations", "gof"}
-_NOT_IN_A_SERIES = {"title", "file", "source"}
-_NOT_IN_A_CONTRACTS_RATE = {"title", "titles", "coverage", "subsidy", "farmer_rate_cap", "currency"}
+_NOT_IN_A_SERIES = {"file", "source"}
+_NOT_IN_A_CONTRACTS_RATE = {"coverage", "subsidy", "farmer_rate_cap", "currency"}
 # A solved rate misses its target by less than this share.
 _AT_TARGET = 1e-3
 _FARM_RISK = ["spread", "level", "approved_share", "stress", "other_causes", "factor"]
