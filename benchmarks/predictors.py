@@ -112,7 +112,10 @@ def to_july(data: Path) -> Iterator[tuple[str, dict[str, dict[str, float]]]]:
     gauge_of = {n: own for own in gauges for n in neighbours[own] if n not in gauges}
     rows = pd.read_csv(data / "us/corn_yield.csv", dtype={"region": str})
     rows = rows[rows["region"].isin(gauge_of) & rows["time"].between(1985, 2014)]
-    lent = {name: {n: own[g] for n, g in gauge_of.items()} for name, own in weather.items()}
+    lent: Predictors = {
+        name: {county: own[gauge] for county, gauge in gauge_of.items()}
+        for name, own in weather.items()
+    }
     yield "neighbours_corn", gains(by_region(rows[rows["value"] > 0]), 12, {"31 July": lent})
 
 
