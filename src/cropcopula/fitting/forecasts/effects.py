@@ -116,7 +116,7 @@ def _common_slopes(scores: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
     log_prior, priors, subsets = _models(x.shape[2] // len(STRAIGHT))
     mean, covariance = np.zeros(x.shape[2]), np.zeros(priors.shape[1:])
     for _ in range(NOISE_ROUNDS):
-        products = sum(_over_noise(each, mean, covariance, seen.sum()) for each in strata)
+        products = np.add(*(_over_noise(each, mean, covariance, seen.sum()) for each in strata))
         information, pull = products[1:, 1:], products[0, 1:]
         precisions = np.eye(len(mean)) + priors @ information
         covariances = np.linalg.solve(precisions, priors)
