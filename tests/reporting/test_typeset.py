@@ -97,7 +97,7 @@ def test_a_long_table_is_divided_between_regions_and_loses_no_row():
     parts = in_pages(whole)
     assert [part.length for part in parts] == [40, 40, 40]
     assert [cell for part in parts for cell in part.columns[2].cells] == whole.columns[2].cells
-    assert [part.label for part in parts] == ["tab:t-1", "tab:t-2", "tab:t-3"]
+    assert [part.label for part in parts] == ["tab:t:1", "tab:t:2", "tab:t:3"]
     assert all(part.warnings == whole.warnings for part in parts)
 
 

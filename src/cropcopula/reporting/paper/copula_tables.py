@@ -263,9 +263,7 @@ def _selection(results: StudyResults) -> Sheet:
 def vine_sheets(results: StudyResults) -> Iterator[Sheet]:
     if "vines" in results and not are_many(results["vines"]):
         shown = "contract region inference series_1 series_2 given family rotation parameter df "
-        caption = (
-            "The pair copulas that join the series of a contract, other than the study's pair."
-        )
+        caption = "The pair copulas that were fitted for a contract’s own series."
         yield sheet_of(results, "vines", caption, results["vines"], "vines", [shown, "delta tau"])
 
 

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
+from cropcopula.analysis.backtest.tables import TOO_FEW_LOSSES
 from cropcopula.analysis.cautions.findings import Reported, findings_of
 from cropcopula.core.words import listing
 from cropcopula.reporting.figures import (
@@ -76,10 +77,11 @@ def _further_sheets(results: StudyResults) -> Iterator[Sheet]:
     for sheet in summary_sheets(results):
         if sheet.name in FURTHER_SUMMARIES and len(sheet.rows) and not are_many(sheet.rows):
             columns = [column for column in sheet.columns if column.name != "status"]
-            columns = [column for column in columns if column.name in sheet.rows]
-            yield sheet_of(
-                results, sheet.name, sheet.caption, sheet.rows, sheet.sources[0], columns
-            )
+            rows = sheet.rows
+            if "verdict" in rows:
+                # The backtest's other verdicts are conclusions, and those are the author's.
+                rows = rows.assign(note=rows["verdict"].where(rows["verdict"] == TOO_FEW_LOSSES))
+            yield sheet_of(results, sheet.name, sheet.caption, rows, sheet.sources[0], columns)
 
 
 _SECTIONS = (

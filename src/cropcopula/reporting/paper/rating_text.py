@@ -35,9 +35,9 @@ def rate_text(results: StudyResults) -> Paragraphs:
     if "vines" in results:
         sentences.append(
             prose(
-                "Series other than the study’s pair were joined by a copula of their own, selected "
-                "from {}, or if three or more by a vine whose structure and families were chosen "
-                "by AIC [@aas2009].",
+                "{} were joined by a copula that was selected from {}, or if three or more by a "
+                "vine whose structure and families were chosen by AIC [@aas2009].",
+                "A contract’s series" + ", unless they are the pair above," * ("pairs" in results),
                 listing(map(spoken, results.study.copulas), len(results.study.copulas)),
             )
         )

@@ -25,6 +25,7 @@ TESTS = {
     "ks_normal": "Kolmogorov-Smirnov",
 }
 CRITERIA = ("aicc", "bic", "a_star", "w_star", "loo")
+EXPLAINED = number("adj_r2", "Share of the variance explained, adjusted for the coefficients")
 STRAIGHT_TRENDS = ("linear", "robust")
 
 
@@ -92,10 +93,10 @@ def trend_sheets(results: StudyResults) -> Iterator[Sheet]:
 
 def _trends(results: StudyResults, rows: pd.DataFrame) -> Sheet:
     rows = rows.assign(curvature=rows["curvature"].where(rows["trend"] == "quadratic"))
-    shown = "series region trend intercept slope curvature knot_1 bend_1 knot_2 bend_2 adj_r2 "
-    shown += "p_value exponent rating_year level"
+    shown: Shown = ["series region trend intercept slope curvature knot_1 bend_1 knot_2 bend_2"]
+    shown += [EXPLAINED, "p_value exponent rating_year level"]
     caption = "The fitted trends, and the level at which each series is restated."
-    return sheet_of(results, "trends", caption, rows, "trends", [shown])
+    return sheet_of(results, "trends", caption, rows, "trends", shown)
 
 
 def _trends_over_regions(results: StudyResults, trends: pd.DataFrame) -> Sheet:
@@ -115,7 +116,7 @@ def _trends_over_regions(results: StudyResults, trends: pd.DataFrame) -> Sheet:
         number("slope", "Change in a year, for a straight trend", SERIES_UNIT),
         number("slope_q1", "Its first quartile over the regions", SERIES_UNIT),
         number("slope_q3", "Its third quartile", SERIES_UNIT),
-        number("adj_r2", "Share of the variance explained, adjusted for the coefficients"),
+        EXPLAINED,
         "exponent",
         number("level", "The trend in the rating year", SERIES_UNIT),
     ]

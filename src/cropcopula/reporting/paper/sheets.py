@@ -97,6 +97,8 @@ def _note(status: str, note: str, reason: str) -> str | None:
 def failures(statuses: pd.Series) -> str | None:
     """For a row that sums up others: how many have no result, for each of the commonest reasons."""
     failed = statuses[statuses.notna() & ~statuses.isin(FITTED)].astype(str)
+    # A pair's status names its region, which would make each a reason of its own.
+    failed = failed.str.replace(r"^.* is left out:", "a series is left out:", regex=True)
     alike = failed.groupby(failed.str.replace(_COUNT, "0", regex=True))
     kinds = sorted((reasons for _, reasons in alike), key=len, reverse=True)
     said = [f"{len(reasons):,} ({_as_one(reasons)})" for reasons in kinds[:MOST_REASONS]]

@@ -95,11 +95,12 @@ def in_pages(table: TypesetTable) -> list[TypesetTable]:
         start = end
     if len(parts) < 2:
         return [table]
+    # No other table's name has a hyphen, and no other label a third colon.
     return [
         replace(
             part,
-            name=f"{table.name}_{number}",
-            label=f"{table.label}-{number}",
+            name=f"{table.name}-{number}",
+            label=f"{table.label}:{number}",
             caption=f"{table.caption} Part {number} of {len(parts)}.",
         )
         for number, part in enumerate(parts, 1)
