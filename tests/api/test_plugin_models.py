@@ -1,11 +1,13 @@
 """What is worked out for a plug-in agrees with closed forms, SciPy and the built-in models."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import cropcopula as cc
 from cropcopula.fitting.margins.fit import fit_margins
+from tests.support.in_process import run_settings
 from tests.support.plugins import EXAMPLES, TWINS, example, variant
 
 RNG = np.random.default_rng(5)
@@ -158,6 +160,24 @@ def test_its_fit_and_its_tests_are_the_built_in_family_s(family):
         assert own.p_value == pytest.approx(built_in.p_value, abs=0.011)
 
 
+def test_its_standard_errors_are_the_built_in_family_s_and_vuong_sees_one_density(tmp_path):
+    pair = cc.Copula("gumbel", 2).sample(30, np.random.default_rng(4))
+    for name, values in zip("xy", stats.norm.ppf(pair, 100, 10), strict=True):
+        pd.DataFrame({"region": "a", "time": range(1990, 2020), "value": values}).to_csv(
+            tmp_path / f"{name}.csv", index=False
+        )
+    study = {
+        "series": {name: {"file": f"{name}.csv"} for name in "xy"},
+        "pairs": {"x": "x", "y": "y"},
+    }
+    study |= {"copulas": ["my_gumbel", "gumbel"], "inference": ["ranks", "parametric"]}
+    tables = run_settings(study, tmp_path)
+    errors = tables["copulas"].pivot(index="inference", columns="family", values="std_error")
+    assert errors["my_gumbel"].tolist() == pytest.approx(errors["gumbel"].tolist(), rel=2e-3)
+    alike = tables["vuong"].query("inference_1 == inference_2")
+    assert len(alike) == 6 and alike["z"].isna().all()
+
+
 def test_a_class_that_is_added_again_leaves_nothing_cached():
     x, y = cc.Copula.from_tau("gumbel", 0.5).sample(20, np.random.default_rng(3))
     for twin in ("my_frank", "my_gumbel"):
@@ -214,6 +234,32 @@ def test_a_guarantee_with_an_index_is_the_copula_at_its_two_triggers():
     copula = cc.Copula("clayton", 2)
     wanted = copula.cdf(margins[0].cdf(2700), margins[1].cdf(55))
     assert cc.price(terms, margins, copula)["pure_rate"][0] == pytest.approx(wanted, rel=1e-3)
+
+
+class Band(cc.ContractPlugin):
+    """It insures nothing at a coverage of 0.7 or less, and is not a number above 0.93."""
+
+    name, roles = "band", ("yield",)
+
+    def liability(self, coverage):
+        return coverage - 0.7
+
+    def payout(self, harvest, coverage):
+        return np.clip((coverage - harvest) / (coverage - 0.7), 0, 1) + 0 * np.log(0.93 - coverage)
+
+
+def test_policies_are_quoted_at_the_levels_that_a_contract_has():
+    cc.add_plugins(Band)
+    data = pd.DataFrame({"region": "a", "time": range(1980, 2020), "value": HARVEST})
+    policies = pd.DataFrame({"region": "a", "coverage": [0.71, 0.83, 0.92, 0.6, 0.95], "area": 2})
+    policies["expected_yield"] = [2500, 2900, 3100, 2800, 2800]
+    own, built_in = (
+        cc.quote(data, {"c": terms | {"coverage": 0.9}}, policies)
+        for terms in ({"type": "band"}, {"type": "yield", "floor": 0.7})
+    )
+    for column in ("liability", "pure_premium"):
+        assert own[column][:3].tolist() == pytest.approx(built_in[column][:3].tolist(), rel=2e-3)
+    assert own["status"][3:].tolist() == ["its contract has no such coverage level"] * 2
 
 
 def test_the_example_contract_pays_the_whole_loss_below_its_point():

@@ -5,10 +5,12 @@ import os
 import re
 import shutil
 
+import jsonschema
 import pytest
 import yaml
 
 from cropcopula.cli.main import main
+from cropcopula.cli.reference.schema import config_schema
 from cropcopula.core.artifacts.parquet import read_provenance, read_table
 from cropcopula.core.plugins.plugin import PLUGINS
 from tests.support.plugins import EXAMPLES, TWINS, install
@@ -39,6 +41,10 @@ def test_the_page_shows_the_examples_that_ship():
     shown = re.findall(r"```python\n(class .*?)```", PAGE, re.DOTALL)
     assert len(shown) == 4
     assert EXAMPLES.read_text("utf-8").endswith("\n\n".join(shown))
+
+
+def test_the_schema_accepts_the_page_s_config():
+    jsonschema.validate(config_of_the_page(), config_schema())
 
 
 def test_check_says_what_it_ran_and_refuses_a_broken_law(tmp_path, capsys):

@@ -167,15 +167,21 @@ def _between_rungs(
 
     steps = np.round(coverage / COVERAGE_STEP, 9)
     levels = np.round(COVERAGE_STEP * np.union1d(np.floor(steps), np.ceil(steps)), 9)
-    levels = np.unique(np.where(levels > rates.exit_share, levels, coverage.min()))
+    levels = np.unique(
+        np.where(rates.takes(levels), levels, levels.clip(coverage.min(), coverage.max()))
+    )
     known = rates_at(levels)
     # A policy whose spread or expected yield was rounded may need a rung beyond its own level.
     while known[-1] < quoted.max() * (1 - 1e-6) and levels[-1] < 2 * coverage.max():
+        if not rates.takes(levels[-1:] + COVERAGE_STEP)[0]:
+            break
         levels = np.append(levels, levels[-1] + COVERAGE_STEP)
         known = np.append(known, rates_at(levels[-1:]))
     while (
         known[0] > quoted.min() * (1 + 1e-6) and levels[0] > rates.exit_share + 1.5 * COVERAGE_STEP
     ):
+        if not rates.takes(levels[:1] - COVERAGE_STEP)[0]:
+            break
         levels = np.append(levels[0] - COVERAGE_STEP, levels)
         known = np.append(rates_at(levels[:1]), known)
     known = np.maximum.accumulate(known)

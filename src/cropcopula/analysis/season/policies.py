@@ -162,6 +162,9 @@ def _own_guarantees(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool)
         coverage <= np.max(listed.stated.get("exit", 0.0)) / listed.expected + 1e-9,
         "its coverage is not above the level at which all is paid",
     )
+    if takes_stated_terms(contract):
+        lacking = [each for each in np.unique(coverage[rows.ok]) if not contract.has_level(each)]
+        rows.refuse(np.isin(coverage, lacking), "its contract has no such coverage level")
     sold_level = 1.0 if contract.states_expected_yield else np.nan_to_num(rows["farm_level"], nan=1)
     size = np.where(is_own, rows["expected_yield"] / cover.expected_yield, sold_level)
     rows.refuse(

@@ -29,20 +29,21 @@ PROVENANCE = f"""\
 | `code` | Digest of the script and of the library packages that it imports |
 | `simulated` | Whether any input is simulated |
 | `packages` | Versions of Python and of the numerical packages |
+| `plugins` | Each [plug-in](plugins.md) that its settings name, with its source and digest |
 | `format_version` | {FORMAT_VERSION}. A file of a later format is refused |
 
 ## Manifest
 
 `results/manifest.json` is the last file of a whole run, and `cropcopula verify` checks a folder
-against it. The run fails instead of writing it if a table's recorded inputs, settings or seed are
-not the present ones.
+against it. The run fails instead of writing it if a table's recorded inputs, settings, plug-ins or
+seed are not the present ones.
 
 | Key | Meaning |
 |---|---|
 | `config` | The settings in force, with defaults and `--config` overrides |
 | `simulated` | The studies whose data is simulated |
-| `packages`, `format_version` | As above |
-| `inputs` | SHA-256 of each config and raw file, by its path from the run's folder |
+| `packages`, `plugins`, `format_version` | As above |
+| `inputs` | SHA-256 of each config, plug-in file and raw file, by its path from the run's folder |
 | `outputs` | SHA-256 of each result, by its path from `results/` |"""
 
 

@@ -107,6 +107,10 @@ class GuaranteeContract(PayoutContract):
         stated = {"expected_yield": expected_yield} if expected_yield else {}
         return self.model_copy(update={"coverage": list(coverage)} | stated)
 
+    def has_level(self, coverage: float) -> bool:
+        """Whether its payout means anything at a coverage level that is above its exit."""
+        return True
+
     def with_units_of(self, study: StudySeries) -> Self:
         """With the units that the config gives its series, where their files gave none."""
         own = {name: study.series[name] for name in self.variables if name in study.series}

@@ -91,8 +91,27 @@ class PluggedContract(PayoutContract):
         )
         return Schedule(np.nan, np.ones(len(levels)), StatedPayout(payout, dict(terms)), kinks)
 
+
+class PluggedGuarantee(PluggedContract, GuaranteeContract):
+    """What those on a yield and on a revenue share."""
+
+    def has_level(self, coverage: float) -> bool:
+        """Policies, and the lattice that prices them, reach levels that the config has not."""
+        terms = self.model_copy(update={"coverage": [coverage]})
+        try:
+            terms.insured_shares()
+            terms.stated_payout([])
+        except (InputError, UnpriceableError):
+            return False
+        return True
+
+    def for_policy(self, coverage: Sequence[float], expected_yield: float | None = None) -> Self:
+        if not all(map(self.has_level, coverage)):
+            raise UnpriceableError("its contract has no such coverage level")
+        return super().for_policy(coverage, expected_yield)
+
     def insured_shares(self) -> Floats:
-        """For each coverage level of a guarantee, its liability over what is expected."""
+        """For each coverage level, its liability over what is expected."""
         shares = np.array(self.coverages, dtype=float)
         if self.plugin.defines("liability"):
             own = (
@@ -146,7 +165,7 @@ class OnNamedSeries(PluggedContract):
         return replace(self.stated_payout([]), liability=np.array([self.sum_insured or 1.0]))
 
 
-class OnYield(OnNamedSeries, GuaranteeContract):
+class OnYield(OnNamedSeries, PluggedGuarantee):
     """A guarantee of a yield, which indices may have a say in."""
 
     shares: ClassVar[int] = 1
@@ -167,7 +186,7 @@ class OnYield(OnNamedSeries, GuaranteeContract):
         return replace(schedule, expected=expected, liability=liability)
 
 
-class OnRevenue(PluggedContract, RevenueTerms):
+class OnRevenue(PluggedGuarantee, RevenueTerms):
     """A guarantee of yield × price."""
 
     price_cap: float | None = Field(None, ge=1)
@@ -239,8 +258,8 @@ def contract_of(plugin: Plugin) -> type[PluggedContract]:
             key: (field.annotation, field) for key, field in plugin.model.model_fields.items()
         }
     described_by = PluggedRevenueDescription if base is OnRevenue else PluggedDescription
-    own = {"plugin": (ClassVar[Plugin], plugin), "described_by": (ClassVar[Any], described_by)}
-    return create_model(record.name, __base__=base, type=(str, record.name), **own, **fields)
+    fields |= {"plugin": (ClassVar[Plugin], plugin), "described_by": (ClassVar[Any], described_by)}
+    return create_model(record.name, __base__=base, type=(str, record.name), **fields)
 
 
 def trial_outcomes(contract: ContractTerms, draws: np.random.Generator, count: int) -> Floats:
@@ -256,7 +275,7 @@ def trial_payouts(contract: ContractTerms, outcomes: Floats) -> Floats:
     """What `trial_outcomes` are paid at each coverage level, as shares of what is expected."""
     assert isinstance(contract, PluggedContract)
     paid = contract.stated_payout([1.0] * contract.shares).payout(*outcomes)
-    return paid * contract.insured_shares() if contract.shares else paid
+    return paid * contract.insured_shares() if isinstance(contract, PluggedGuarantee) else paid
 
 
 def share_paid(

@@ -140,6 +140,7 @@ def _rate_guarantees(rows: PolicyRows, rates: PolicyRates) -> None:
         coverage <= rates.exit_share,
         f"its coverage is not above {rates.exit_share:g}, where the contract pays in full",
     )
+    rows.refuse(~rates.takes(coverage), "its contract has no such coverage level")
 
     # A farm at 1.1 times the level of others is, for its rate, one of them with less guaranteed.
     level = np.nan_to_num(rows["farm_level"], nan=1.0)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from cropcopula.core.arrays import Floats
+from cropcopula.core.arrays import Booleans, Floats
 from cropcopula.pricing.contracts.farm_payout import expected_yield_of
 from cropcopula.pricing.contracts.guarantee import GuaranteeContract
 from cropcopula.pricing.contracts.schedule import Schedule
@@ -52,6 +52,15 @@ class PolicyRates:
     def exit_share(self) -> float:
         """The share of what is expected at which it pays in full. A level must be above it."""
         return round(float(np.max(self.listed.stated.get("exit", 0.0))) / self.listed.expected, 9)
+
+    def takes(self, levels: Floats) -> Booleans:
+        """Whether the contract can be sold at each coverage level."""
+        distinct, at = np.unique(levels, return_inverse=True)
+        is_above_exit = distinct > self.exit_share + 1e-9
+        known = zip(distinct.tolist(), is_above_exit, strict=True)
+        return np.array([is_above and self.contract.has_level(x) for x, is_above in known], bool)[
+            at
+        ]
 
     def schedule(self, coverage: Floats, expected_yield: float | None = None) -> Schedule:
         """The schedule at these levels, and with a policy's own expected yield if given."""
@@ -104,6 +113,8 @@ class PolicyRates:
         """Whether only coverage × expected yield matters, which saves the lattice a dimension."""
         if self.exit_share or self.listed.stated.get("decimals"):
             return False
+        if not self.takes(np.array([1.0, PROBE])).all():
+            return False
         one, other = (
             price(
                 self.contract.for_policy([level], ratio * self.expected_yield),
@@ -118,11 +129,11 @@ class PolicyRates:
         return bool(one[0] > 0 and np.allclose(one, other, rtol=1e-6, atol=0))
 
     def _integrated(self, points: Floats, is_stated: bool) -> Floats:
-        """The rate at each row of coverage, log ratio and log widening; NaN below the exit."""
+        """The rate at each row of coverage, log ratio and log widening; NaN if not sold."""
         rates = np.full(len(points), np.nan)
         is_one_series = len(self.quoted.candidate.margins) == 1
         at_once = LEVELS_AT_ONCE_FOR_ONE_SERIES if is_one_series else LEVELS_AT_ONCE
-        is_level = points[:, 0] > self.exit_share + 1e-9
+        is_level = self.takes(points[:, 0])
         for logs in np.unique(points[is_level, 1:], axis=0):
             rows = np.flatnonzero(is_level & (points[:, 1:] == logs).all(axis=1))
             ratio, widening = np.exp(logs).tolist()

@@ -188,7 +188,7 @@ def _poles(kind: type[PluggedFamily]) -> list[tuple[float, float, float]]:
         other = 2 * pole - one if low < pole - gap and pole + 2 * gap < high else 2 * one - pole
         thetas, u, v = np.array([pole, one]), np.array([0.3]), np.array([0.6])
         found = [plugin.at_points(m, u, v, thetas, *delta) for m in _METHODS if plugin.defines(m)]
-        if not all(np.isclose(*pair, rtol=0, atol=0.02) for pair in found):
+        if not all(np.isclose(at, beside, rtol=0, atol=0.02) for at, beside in found):
             poles.append((pole, one, other))
     return poles
 
