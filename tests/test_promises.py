@@ -93,6 +93,9 @@ def test_the_config_runs_over_its_old_results_and_single_model_rates_stay(releas
     rerun = shutil.copytree(release, tmp_path / "rerun")
     write_in_the_filled_days(rerun)
     cropcopula("run", rerun, "--cores", "1")
+    changes = cropcopula("diff", release, rerun)
+    assert "Code changed" in changes and "Tables only in the new run" in changes
+    assert "cause not known" not in changes and "only because" not in changes
     keys = ["contract", "region", "model", "inference", "coverage"]
     for study in STUDIES:
         then, now = (cc.load_results(folder / "results" / study) for folder in (release, rerun))
