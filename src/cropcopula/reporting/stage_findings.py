@@ -14,7 +14,7 @@ from cropcopula.core.words import counted, cover_name, out_of, p_is, percent, sp
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.bearings import backtest_words
-from cropcopula.reporting.number_format import amount, money_texts
+from cropcopula.reporting.number_format import money, money_texts
 from cropcopula.reporting.quotes import quote_findings
 from cropcopula.reporting.results import StudyResults
 from cropcopula.reporting.summaries import VERDICTS
@@ -111,7 +111,7 @@ def _households(results: StudyResults) -> Iterator[str]:
         yield f"There is {row['status']}.".replace("`", "")
         return
     mean, median, even, premium, income = (
-        amount(row[name])
+        money(row[name])
         for name in ("mean_gain", "median_gain", "break_even_gain", "premium", "income")
     )
     on_mean, on_median = (
@@ -119,7 +119,7 @@ def _households(results: StudyResults) -> Iterator[str]:
     )
     interval = ""
     if pd.notna(row["lower"]):
-        interval = f" (90% interval {amount(row['lower'])} to {amount(row['upper'])})"
+        interval = f" (90% interval {money(row['lower'])} to {money(row['upper'])})"
     yield (
         f"At a premium of {premium} on a mean harvest of {income}, {row['share_gaining']:.0%} of "
         f"{counted(int(row['households']), 'household')} would have gained. The mean gain is "

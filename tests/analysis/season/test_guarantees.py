@@ -70,9 +70,23 @@ def test_before_the_harvest_it_expects_the_quoted_rate(folder):
     tables = run(folder, {"as_of": "2020-07-31"})
     settled, rates = at_90(tables["settlement"]), at_90(quoted_rates(tables["premiums"]))
     assert set(settled["state"]) == {"open"} and settled["index"].isna().all()
+    assert settled["status"].str.contains("leave out `season.as_of`").all()
     shares = settled["expected"] / settled["liability"]
     assert shares.to_dict() == pytest.approx(rates["pure_rate"].to_dict(), rel=0.01)
     assert np.allclose(at_90(tables["reserve"])["expected"], settled["expected"])
+
+
+def test_the_outlook_has_the_yearly_values_that_the_sale_had(folder):
+    yields = pd.read_csv(folder / "y.csv")
+    omens = yields["value"] + np.random.default_rng(2).normal(0, 300, len(yields))
+    yields[["time"]].assign(value=omens).to_csv(folder / "omen.csv", index=False)
+    series = {"yield": {"file": "y.csv", "predictors": ["omen"]}, "omen": {"file": "omen.csv"}}
+    study = {"series": series, "contracts": {"yield": CONTRACTS["yield"]}, "rating_year": 2020}
+    sale = run_settings(study | {"years": [1990, 2019]}, folder)
+    before = run_settings(study | {"season": {"year": 2020, "as_of": "2019-10-01"}}, folder)
+    settled, rates = at_90(before["settlement"]), at_90(quoted_rates(sale["premiums"]))
+    assert sale["predictors"]["shift"].item() < -200
+    assert np.allclose(settled["expected"] / settled["liability"], rates["pure_rate"], rtol=0.01)
 
 
 def test_a_known_yield_leaves_only_the_price_open(folder):

@@ -59,7 +59,7 @@ def test_a_farm_keeps_the_guarantee_that_it_was_quoted(tmp_path):
     assert np.allclose(settled["policy_settlement"]["liability"], sale["quotes"]["liability"])
 
 
-def test_a_policy_has_the_guarantee_of_its_quote_where_the_burn_rate_has_another(tmp_path):
+def test_the_quoted_guarantee_is_settled_where_the_burn_rate_has_another(tmp_path):
     (tmp_path / "p.csv").write_text("region,contract,coverage,area\nA,c,0.9,10\n")
     write(tmp_path)
     # The early prices, which have no yield beside them, are twice the others.
@@ -70,7 +70,11 @@ def test_a_policy_has_the_guarantee_of_its_quote_where_the_burn_rate_has_another
     study |= {"contracts": {"c": {"type": "revenue", "coverage": [0.9], "tau": 0}}}
     tables = run_settings(study | {"season": {"year": 2020}}, tmp_path)
     quoted, (policy,) = tables["quotes"]["liability"][0], tables["policy_settlement"].itertuples()
-    assert quoted > 1.2 * 10 * tables["settlement"]["liability"][0]
+    assert quoted > 1.2 * 10 * tables["terms"]["liability"][0]
+    for name in ("sold_terms", "settlement"):
+        assert tables[name]["trigger"][0] == pytest.approx(quoted / 10)
+    assert tables["settlement"]["owed"][0] == pytest.approx(policy.owed / 10)
+    assert "terms_moved" not in set(tables["cautions"]["check"])
     assert [policy.liability, policy.owed] == pytest.approx([quoted, quoted - 21000 * prices[-1]])
 
 

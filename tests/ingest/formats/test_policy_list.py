@@ -39,6 +39,12 @@ def test_titles_decimal_commas_percentages_names_and_a_total(tmp_path):
     assert set(rows["area_unit"]) == {"ha"}
 
 
+def test_a_contract_that_is_named_like_a_total_makes_no_row_one(tmp_path):
+    text = "region,contract,area\nAlto,mean,1\nNowhere,mean,2\nTotal,mean,3\n"
+    statuses = read(tmp_path, text, contracts=["mean"])["status"].tolist()
+    assert statuses == ["ok", "the study has no such region", NO_POLICY]
+
+
 def test_a_workbook_with_a_sheet_of_notes(tmp_path):
     with Workbook(tmp_path / "list.xlsx") as book:
         book.add_worksheet("about").write_row(0, 0, ["Renewals", "by the branch"])

@@ -124,7 +124,10 @@ class SeriesSeason:
         if state == CLOSED or as_of is None:
             return OK
         if self.is_yearly and self._has_later_rows:
-            return f"a yearly value counts from {self._text(self.last)}"
+            return (
+                f"a yearly value counts from {self._text(self.last)}; to settle on the file's "
+                "sooner, leave out `season.as_of`"
+            )
         is_late = self.first <= (day := day_number_of(as_of, self.calendar)) and self.cut < day
         if is_late and (day >= self.last or self.files.values.resolution in ("daily", "hourly")):
             return f"the file ends on {self._text(self.cut)}"

@@ -1,7 +1,6 @@
 """Settling each policy of a list."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -49,8 +48,6 @@ def settle_policies(
             try:
                 if not isinstance(season, RegionSeason):
                     raise UnpriceableError(season.reason if season else "no terms were sold there")
-                if (cover := season.cover.as_quoted()) is not season.cover:
-                    season = replace(season, cover=cover)
                 keeps_trigger = bool(
                     study.policies and name in (study.policies.region_trigger or ())
                 )

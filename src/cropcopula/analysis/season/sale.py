@@ -28,10 +28,12 @@ from cropcopula.pricing.policies.sale import (
     measuring_keys,
     with_parts,
 )
+from cropcopula.pricing.rating.tables import TERMS
 
 NOT_AS_SOLD = "it cannot be measured as it was sold"
 # What these keys name cannot be found unless today's config says where it is.
 NAMING_A_FILE = ("area", "at", "backup", "deflator", "lookup", "rain", "relative_to")
+NUMBERS = {column.name: float for column in TERMS.columns if column.kind == "number"}
 CoverKey = tuple[str, str | None]
 """A contract's name and a region."""
 
@@ -47,7 +49,7 @@ class Sale:
     study: Study
     """Today's, with the contracts and the measure of each series that were sold."""
     rows: dict[CoverKey, list[Any]]
-    """Of the sold `terms`."""
+    """Of the sold `terms`, with each guarantee as it was quoted."""
     units: Keys = field(default_factory=dict)
     """Of each series at sale."""
     restored: dict[str, str] = field(default_factory=dict)
@@ -57,12 +59,18 @@ class Sale:
     contracts: dict[str, ContractTerms | Failure] = field(default_factory=dict)
     """With their series named. An old table does not hold them, and has the config's."""
 
+    @property
+    def terms(self) -> pd.DataFrame:
+        """`rows` as one table."""
+        rows = [row for own in self.rows.values() for row in own]
+        return pd.DataFrame(rows, columns=TERMS.column_names).astype(NUMBERS)
+
     def cover(self, name: str, region: str | None) -> SoldCover | Failure:
         contract = self.contracts.get(name, Failure("it was sold, but the config lacks it"))
         if isinstance(contract, Failure):
             return contract
         if not has_payout(contract):
-            return Failure("its rate is a formula, and it defines no payout")
+            return Failure("it is a formula for a premium and defines no payout; sell an `index`")
         if (name, region) not in self.rows:
             return Failure("it is not among the terms that were sold")
         cover = SoldCover(contract, self.rows[name, region])
@@ -96,6 +104,7 @@ class Sale:
 
 def sale_of(study: Study, sold: pd.DataFrame) -> Sale:
     """From today's study and the `terms` table at sale."""
+    sold = sold.reindex(columns=TERMS.column_names).astype(NUMBERS)
     rows: dict[CoverKey, list[Any]] = defaultdict(list)
     for row in sold.itertuples(index=False):
         rows[row.contract, region_id(row.region)].append(row)
@@ -125,6 +134,9 @@ def sale_of(study: Study, sold: pd.DataFrame) -> Sale:
         if not isinstance(terms, Failure) and {*terms.variables} <= series.keys()
     }
     sale.study = study.model_copy(update={"contracts": contracts})
+    for key in rows:
+        if isinstance(cover := sale.cover(*key), SoldCover):
+            sale.rows[key] = cover.quoted_rows()
     return sale
 
 

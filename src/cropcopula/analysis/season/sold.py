@@ -98,14 +98,15 @@ class SoldCover:
             raise UnpriceableError("the table does not state its payout, and the config's differs")
         return self._stated_line()
 
-    def as_quoted(self) -> "SoldCover":
-        """With the guarantee that a list's policies were quoted, if that is not the rows'."""
+    def quoted_rows(self) -> list[Any]:
+        """`rows` with the guarantee of the term sheet and the quotes. Under `expected: mean` that
+        need not be the burn rate's, which `terms` has. Rows that were edited stay as they are."""
         quoted = self.recorded.get("quoted")
         if not quoted or not self.is_as_configured:
-            return self
+            return list(self.rows)
         moved = SoldCover(self.contract, [_with(row, quoted) for row in self.rows])
         stated = terms_rows(self._at(self.coverages), moved._own(self.coverages))
-        return SoldCover(self.contract, list(map(_with, moved.rows, stated)))
+        return list(map(_with, moved.rows, stated))
 
     def for_policies(self, levels: Floats, ratio: float) -> Schedule:
         """The payout at these coverage levels, on `ratio` times the expected yield. Only a

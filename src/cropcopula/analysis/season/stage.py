@@ -44,8 +44,7 @@ def settle_study(
 ) -> dict[str, pd.DataFrame]:
     """The season's tables by name, from whatever can read the study's other tables."""
     assert study.season
-    sold = _sold_terms(study, data_dir, read)
-    sale = sale_of(study, sold)
+    sale = sale_of(study, _sold_terms(study, data_dir, read))
     read = _with_history_as_sold(sale, data_dir, read)
     sale.require_units(read("inventory"))
     progress, found = _series_tables(sale, data_dir, read)
@@ -70,7 +69,7 @@ def settle_study(
         swings = [(r["contract"], r["coverage"], r[BY_YEAR] - r["expected"]) for r in totals]
     summed = policies if study.policies else settlement[settlement["part"] == TOTAL]
     return found | {
-        tables.SOLD_TERMS.name: sold,
+        tables.SOLD_TERMS.name: sale.terms,
         tables.SETTLEMENT.name: settlement,
         tables.POLICY_SETTLEMENT.name: policies,
         tables.RESERVE.name: reserve_of(summed, swings, study.season.level, bool(study.policies)),
@@ -81,8 +80,7 @@ def _sold_terms(study: Study, data_dir: Path, read: Reader) -> pd.DataFrame:
     assert study.season
     path = study.season.sold_path(data_dir)
     if path is None:
-        numbers = {c.name: float for c in tables.SOLD_TERMS.columns if c.kind == "number"}
-        return read("terms").reindex(columns=tables.SOLD_TERMS.column_names).astype(numbers)
+        return read("terms")
     index = RegionIndex.of_inventory(read("inventory"))
     sold = read_sold(path, index)
     if not sold["contract"].isin(list(study.contracts)).any():

@@ -91,7 +91,8 @@ RESERVE = Table(
 )
 SOLD_TERMS = Table(
     "sold_terms",
-    "The terms that are settled: those of `season.sold`, or else of the years before the season.",
+    "The terms that are settled: those of `season.sold`, or else of the years before the season. "
+    "A guarantee is that of the quoted rate, as on the term sheet.",
     TERMS.columns,
     SETTLEMENT.when,
 )

@@ -17,8 +17,8 @@ class SoldSeason(Settings):
     year: int = Field(ge=1000, le=3000)
     """The year in which it ends."""
     as_of: date | None = None
-    """The last day that is known. Nothing later is used, and a month or a year counts once it is
-    over. The default is each file's last value."""
+    """The last day that is known. Nothing later is used, and the season's month or year counts
+    once it is over. Leave it out to use all that the files hold, such as a yield in November."""
     sold: str | None = None
     """The `terms` table of the run at sale: a copy of `terms.parquet` or of `tables/terms.csv`, in
     `data_dir` or the project's folder. Without it, terms come from the years before the season."""

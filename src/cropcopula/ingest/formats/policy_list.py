@@ -103,7 +103,8 @@ def policy_rows(
     rows["policy"] = each(cells("policy"), lambda text: str(text) or None)
     rows["farm"] = each(cells("farm"), lambda text: None if is_mark(text) else clean_id(text))
     _find_regions(rows, [records.column(heading) for heading in places], regions)
-    is_sum = each(records.cells[(rows["status"] != OK).to_numpy()], _says_total, bool).any(axis=1)
+    unplaced, plans = records.cells[(rows["status"] != OK).to_numpy()], set(map(fold, contracts))
+    is_sum = each(unplaced, lambda t: _says_total(t) and fold(t) not in plans, bool).any(axis=1)
     rows.loc[rows.index[rows["status"] != OK][is_sum], "status"] = NO_POLICY
     rows.loc[each(cells("policy"), is_total, bool), "status"] = NO_POLICY
     _find_contracts(rows, cells("contract"), contracts, default)

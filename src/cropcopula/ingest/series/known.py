@@ -67,7 +67,8 @@ def up_to(files: SeriesFiles, last: int) -> SeriesFiles:
 
 
 def known_in(study: Study, files: SeriesFiles) -> SeriesFiles:
-    """Without what comes after the study's `season.as_of`."""
-    if study.season is None or study.season.as_of is None:
+    """Without what comes after the study's `season.as_of`. A yearly value has no date to go by:
+    an earlier year's is history, and a predictor's is known, as both were at sale."""
+    if study.season is None or study.season.as_of is None or files.values.resolution == "annual":
         return files
     return up_to(files, day_number_of(study.season.as_of, calendar_of(files.values)))

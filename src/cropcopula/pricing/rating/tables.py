@@ -140,7 +140,8 @@ TERMS = Table(
     "terms",
     "Each contract's terms in each region, as amounts. A line pays `per_unit` for each unit beyond "
     "its trigger, up to `limit`, and `limit` at or beyond its exit. Of steps, the largest that is "
-    "passed is paid. Parts add up to at most the liability. A guarantee is that of the burn rate. "
+    "passed is paid. Parts add up to at most the liability. A guarantee is that of the burn rate; "
+    "where the quoted rate has another, `recorded` holds it, and that one is sold and settled. "
     "A payout of any other shape has no trigger here, and is in `schedule_samples`.",
     (
         CONTRACT,

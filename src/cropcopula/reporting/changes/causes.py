@@ -70,6 +70,7 @@ class Causes:
         ]
         candidates = [
             *self._data(series, region),
+            *self._years(terms.variables, region),
             *self._terms(contract, terms, region),
             *self._keys(contract, terms, series),
             *self._plugins(contract, terms.variables),
@@ -99,6 +100,9 @@ class Causes:
                 yield f"its own {name}"
             elif NO_REGION in changed:
                 yield name
+
+    def _years(self, priced: Sequence[str], region: str) -> Iterator[str]:
+        for name in priced:
             for key in ((name, region), (name, NO_REGION)):
                 if key in self._rating_years and not self._is_set("rating_year"):
                     yield "the rating year ({:g} → {:g})".format(*self._rating_years[key])

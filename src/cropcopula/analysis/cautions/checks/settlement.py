@@ -8,7 +8,7 @@ import pandas as pd
 from cropcopula.analysis.cautions.check import Finding, check, one_case
 from cropcopula.analysis.cautions.evidence import Evidence
 from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION, NOTE
-from cropcopula.analysis.season.sale import NOT_AS_SOLD
+from cropcopula.analysis.season.sale import NOT_AS_SOLD, sale_of
 from cropcopula.analysis.season.tables import CLOSED
 from cropcopula.core.status import OK
 from cropcopula.core.words import counted, listing
@@ -23,8 +23,8 @@ FAR_SHARE, FAR_DEVIATIONS = 0.25, 0.75
 def _beside_today(evidence: Evidence) -> pd.DataFrame:
     """Each sold line, with today's columns after it as `NAME_today`."""
     types = {"contract": object, "region": object, "coverage": float, "part": object, "step": float}
-    sold, today = (evidence[name].astype(types) for name in ("sold_terms", "terms"))
-    return sold.merge(today, on=LINE_KEYS, suffixes=("", "_today"))
+    sold, today = evidence["sold_terms"], sale_of(evidence.study, evidence["terms"]).terms
+    return sold.astype(types).merge(today.astype(types), on=LINE_KEYS, suffixes=("", "_today"))
 
 
 def _restored(evidence: Evidence) -> pd.DataFrame:
@@ -148,7 +148,8 @@ def unsettled(evidence: Evidence) -> Iterator[Finding]:
     yield Finding(
         "The season cannot be settled here, or not up to `as_of`. What has no expected payout is "
         "not in the reserve.",
-        "Bring the file up to date, or give a `backup` station and `max_missing`.",
+        "See each `status` in `settlement`. For a file that is late or has gaps, bring it up to "
+        "date, or give a `backup` station and `max_missing`.",
         rows[["contract", "region", "coverage"]],
         rows["status"],
     )
