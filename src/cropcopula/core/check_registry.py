@@ -19,6 +19,7 @@ CHECKS = {
     "wandering_price": "prices",
     "predictor_is_outcome": "predictors",
     "late_predictor": "predictors",
+    "extreme_predictor": "predictors",
     "unused_predictor": "predictors",
     "guarantee_off_forecast": "forecasts",
     "history_off_forecast": "forecasts",

@@ -220,8 +220,19 @@ def test_a_study_rates_the_terms_that_it_would_have_without_predictors(files):
     assert rate["pure_rate"] == pytest.approx(truth, rel=0.25)
     (row,) = given["predictors"].itertuples()
     assert (row.time, row.known_by, row.value) == ("2021", "2020-12-31", -1.5)
+    assert row.n_as_far == (pd.read_csv(files / "enso.csv")["value"][:100] <= -1.5).sum()
     assert row.lower < 10 * (row.value - row.usual) < row.upper
     assert set(given["cautions"]["check"]) <= set(plain["cautions"]["check"])
+
+
+@pytest.mark.parametrize("now", [-4.0, 4.0])
+def test_a_value_beyond_the_record_gets_a_caution(files, now):
+    index = pd.read_csv(files / "enso.csv")
+    index.loc[index["time"] == LAST, "value"] = now
+    index.to_csv(files / "enso.csv", index=False)
+    tables = run_study(study_of(), files, effects=False)
+    assert tables["predictors"]["n_as_far"].item() == 0
+    assert "extreme_predictor" in set(tables["cautions"]["check"])
 
 
 def test_a_copy_of_the_outcome_is_a_blocker(files):

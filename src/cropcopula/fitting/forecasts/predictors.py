@@ -38,6 +38,7 @@ class Influence:
     value: float
     usual: float
     n: int
+    n_as_far: int
     probability: float = np.nan
     shift: float = 0.0
     shift_sd: float = np.nan
@@ -91,7 +92,9 @@ def line_up(
             f"it has no value for {years.max()}": np.isnan(values[ahead]),
         }
         statuses = np.select(list(reasons.values()), list(reasons), OK)
-        columns = (each.tolist() for each in (statuses, values[ahead], usual[ahead], n))
+        now = (values - usual)[ahead][:, None]
+        n_as_far = (np.sign(now) * (past - usual) >= np.abs(now)).sum(axis=1)
+        columns = (each.tolist() for each in (statuses, values[ahead], usual[ahead], n, n_as_far))
         influences.append([Influence(name, *row) for row in zip(*columns, strict=True)])
     by_region = [list(row) for row in zip(*influences, strict=True)]
     return PredictorPanel(np.dstack(anomalies), np.array(is_regional), by_region)

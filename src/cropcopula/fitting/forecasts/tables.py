@@ -72,6 +72,7 @@ PREDICTORS = Table(
         number("value", "Its value for that year; null if it has none", "the predictor's unit"),
         number("usual", "Its mean, or its line where the series trends", "the predictor's unit"),
         integer("n", "Past years in which it stands beside a forecast error"),
+        integer("n_as_far", "Those in which it was as far from its usual, on the same side"),
         number("probability", "That it has any effect, given those years", FRACTION),
         number("shift", "How far it moved the forecast's mean", SERIES_UNIT),
         number("lower", "The shift less 1.645 of its standard errors", SERIES_UNIT),

@@ -9,6 +9,11 @@ from cropcopula.core.config.predictors import known_by
 from cropcopula.core.status import OK
 from cropcopula.fitting.forecasts.predictors import IS_THE_OUTCOME
 
+# With fewer past years as extreme as this one, the effect there rests on the shape of the curve.
+FEWEST_AS_FAR = 3
+# A shift of under this many of the forecast's standard deviations hardly moves a rate.
+SMALL_SHIFT = 0.25
+
 
 @check("A predictor that is the outcome", BLOCKER, "predictors")
 def predictor_is_outcome(evidence: Evidence) -> Iterator[Finding]:
@@ -41,6 +46,27 @@ def late_predictor(evidence: Evidence) -> Iterator[Finding]:
                 own,
                 [f"{predictor}: known by {known}"] * len(own),
             )
+
+
+@check("A predictor at the edge of its record", CAUTION, "predictors")
+def extreme_predictor(evidence: Evidence) -> Iterator[Finding]:
+    rows = evidence["predictors"]
+    moves = rows["shift"].abs() > SMALL_SHIFT * rows["sd_without"]
+    rows = rows[(rows["status"] == OK) & moves & (rows["n_as_far"] < FEWEST_AS_FAR)]
+    for (name, predictor), own in rows.groupby(["series", "predictor"]):
+        yield Finding(
+            f"“{predictor}” moves the forecast of “{name}” from a value that fewer than "
+            f"{FEWEST_AS_FAR} past years have reached"
+            f"{evidence.where(list(own['region']), str(name))}. What it does there is hardly "
+            "known, and may be wrong by more than the interval shows.",
+            "Check that value, and compare the forecast with `mean_without` in the table "
+            "`predictors`. If you trust the shift, `accept: [extreme_predictor]`.",
+            own,
+            [
+                f"{predictor}: reached in {row.n_as_far} of {row.n} years"
+                for row in own.itertuples()
+            ],
+        )
 
 
 @check("A predictor that could not be used", CAUTION, "predictors")
