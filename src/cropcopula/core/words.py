@@ -75,10 +75,10 @@ def out_of(count: int, total: int, noun: str) -> str:
     return f"the one {noun}" if total == 1 else f"all {counted(total, noun)}"
 
 
-def listing(items: Iterable[str], most: int = 4) -> str:
-    """`a, b and c`, or the first few and how many more; each item once."""
+def listing(items: Iterable[str], most: int | None = 4) -> str:
+    """`a, b and c`, each item once. Of more than `most`, the first few and how many more."""
     shown = list(dict.fromkeys(items))
-    if len(shown) > most:
+    if most and len(shown) > most:
         shown = [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 

@@ -93,7 +93,7 @@ def _tally(families: pd.Series, noun: str) -> str:
         every = f" in all {counted(len(families), noun)}" if len(families) > 1 else ""
         return spoken(counts.index[0]) + every
     each = [f"{spoken(family)} in {count:,}" for family, count in counts.items()]
-    return f"{listing(each, len(each))} of {counted(len(families), noun)}"
+    return f"{listing(each, most=None)} of {counted(len(families), noun)}"
 
 
 def _selected_copulas(results: StudyResults) -> Sheet:

@@ -3,7 +3,6 @@
 import calendar
 import math
 from collections.abc import Iterable
-from itertools import starmap
 from typing import Any
 
 from cropcopula.analysis.cautions.checks.seasons import YEAR, season_span
@@ -64,6 +63,12 @@ def money_in_words(quote: Any) -> str:
     return currency or (f"per {area}" if area else "")
 
 
+def interest_in_words(contract: ContractTerms) -> str:
+    """`6% a year, over 4 months`."""
+    rate = f"{level(contract.interest)} a {contract.interest_per}"
+    return f"{rate}, over {contract.term_months:g} months"
+
+
 def market_in_words(contract: ContractTerms, line: Any) -> str:
     """What the contract states of the price, from its row of `terms`; empty if nothing."""
     price, volatility, tau = (getattr(line, key, math.nan) for key in MARKET_TERMS)
@@ -109,7 +114,8 @@ def series_in_words(series: Series) -> str:
     """How raw values become the series; empty where they are taken as they stand."""
     steps = []
     if series.points:
-        steps.append(f"the sum of {listing(starmap(_points, series.points.items()), 99)}")
+        each = (points_in_words(n.replace("_", " "), rule) for n, rule in series.points.items())
+        steps.append(f"the sum of {listing(each, most=None)}")
     if season := _season(series):
         steps.append(f"{_aggregate(series)} {season}")
     if series.daily_cap is not None:
@@ -127,9 +133,9 @@ def series_in_words(series: Series) -> str:
     return ", ".join([*steps, *(words for words, applies in optional.items() if applies)])
 
 
-def _points(name: str, rule: PointsRule) -> str:
-    side, bound = ("above", rule.above or 0) if rule.below is None else ("below", rule.below)
-    return f"{exact(rule.weight)} for each unit of {name.replace('_', ' ')} {side} {exact(bound)}"
+def points_in_words(series_title: str, rule: PointsRule) -> str:
+    side = "above" if rule.below is None else "below"
+    return f"{exact(rule.weight)} for each unit of {series_title} {side} {exact(rule.threshold)}"
 
 
 def _aggregate(series: Series) -> str:

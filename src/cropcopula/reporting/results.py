@@ -1,5 +1,6 @@
 """One study's finished tables, with the names and units that presenting them needs."""
 
+import json
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from cropcopula.analysis.cautions.tables import BLOCKER
 from cropcopula.core.artifacts.parquet import read_definition, read_provenance
 from cropcopula.core.artifacts.stored_tables import StoredTables
 from cropcopula.core.config.base import titles_of
+from cropcopula.core.config.series_input import PointsRule
 from cropcopula.core.config.study import Study
 from cropcopula.core.config.subset import defaults_as_unwritten
 from cropcopula.core.plugins.record import PluginRecord, plugins_behind
@@ -122,14 +124,22 @@ class StudyResults:
     def contract_titles(self) -> dict[str, str]:
         return titles_of(self.study.contracts)
 
-    def heading_of(self, series: str) -> str:
-        """Its title, with its unit where it has one."""
+    @cached_property
+    def sold_points(self) -> dict[str, dict[str, PointsRule]]:
+        """For each series that was sold as a sum of points, the rule of each series in the sum."""
+        sold = map(json.loads, self["sold_terms"]["settings"].dropna().unique())
+        return {
+            name: {part: PointsRule(**rule) for part, rule in keys["points"].items()}
+            for settings in sold
+            for name, keys in settings["series"].items()
+            if "points" in keys
+        }
+
+    def name_with_unit(self, series: str) -> str:
+        """`summer_rain (mm)`, or the name alone where the series has no unit."""
+        return f"{series} ({self.units[series]})" if series in self.units else series
+
+    def title_with_unit(self, series: str) -> str:
+        """The same with the series' title in place of its name."""
         title = self.series_titles.get(series, series)
         return f"{title} ({self.units[series]})" if series in self.units else title
-
-    def with_unit(self, series: str) -> str:
-        return f"{series} ({self.units.get(series, 'unit not stated')})"
-
-    def titled(self, series: str) -> str:
-        """With its unit, where it has one."""
-        return self.with_unit(series) if series in self.units else series

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -16,7 +17,7 @@ from cropcopula.core.status import OK
 from cropcopula.core.words import capitalised, level
 from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.reporting.clauses import Wording, payout_clause, pays_when, wording_of
-from cropcopula.reporting.contract_words import season_name
+from cropcopula.reporting.contract_words import points_in_words, season_name
 from cropcopula.reporting.escaping import file_stem
 from cropcopula.reporting.explanation.alerts import findings_on
 from cropcopula.reporting.explanation.blocks import Alert
@@ -51,12 +52,7 @@ def write_statements(results: StudyResults, folder: Path) -> None:
     measured = [name for name in results["season_series"]["series"] if name in results.study.series]
     year = season_name(results.study, set(measured), season.year)
     template, stems = templates().get_template("statement.html"), set[str]()
-    inputs = results.provenance["settlement"].inputs
-    # The sold table may share its name with one of today's.
-    given = (path for path in inputs if Path(path).parts[-3:-1] != ("results", results.name))
-    digest = next((inputs[p] for p in given if Path(p).name == Path(season.sold or "").name), "")
-    settings = map(json.loads, results["sold_terms"]["settings"].dropna().unique())
-    points = {n: keys.get("points", {}) for each in settings for n, keys in each["series"].items()}
+    digest = _digest_of(season.sold, results) if season.sold else ""
     with written_whole_folder(folder) as partial:
         for region in list(rows["settlement"]):
             own = {t: [*rows[t][region], *(rows[t][None] if region else ())] for t in SHOWN}
@@ -66,18 +62,11 @@ def write_statements(results: StudyResults, folder: Path) -> None:
             places = dict.fromkeys([region or NULL, NULL])
             sold = [row for place in places for row in indexed.rows("sold_terms", region=place)]
             parts, blockers = _sold_parts(results, sold), _blockers(indexed, region or NULL)
-            lines = FIXED_LINES + sum(len(own[table]) for table in SHOWN[:-1])
-            # A part's line and a series' are taken to wrap.
-            lines += sum(row.part != TOTAL for row in own["settlement"]) + len(own["season_series"])
-            lines += sum(1 + len(part.clause) // LETTERS_A_LINE for part in parts.values())
-            lines += len(own[SHOWN[-1]]) // 2 + len(policies[region]) + 3 * len(blockers)
-            lines += sum(pd.notna(row.normal) for row in own["season_series"])
-            lines += len({row.contract for row in own["settlement"] if row.status != OK})
+            lines = _printed_lines(own, parts.values()) + len(policies[region]) + 3 * len(blockers)
             page = template.render(
                 results=results,
                 season=season,
                 digest=digest,
-                points=points,
                 year=year,
                 is_old=any(not row.settings for row in sold),
                 place=results.label(region),
@@ -92,10 +81,33 @@ def write_statements(results: StudyResults, folder: Path) -> None:
                 amount=lambda value: "" if pd.isna(value) else amount(value),
                 figure=lambda value: "" if pd.isna(value) else exact(value),
                 known=pd.notna,
+                level=level,
+                points_in_words=points_in_words,
             )
             stem = file_stem(results.label(region), stems)
             stems.add(stem)
             (partial / f"{stem}.html").write_text(page, encoding="utf-8")
+
+
+def _digest_of(sold: str, results: StudyResults) -> str:
+    """Of the sold table as it was read. It may share its name with one of today's."""
+    inputs = results.provenance["settlement"].inputs
+    given = (path for path in inputs if Path(path).parts[-3:-1] != ("results", results.name))
+    return next((inputs[path] for path in given if Path(path).name == Path(sold).name), "")
+
+
+def _printed_lines(own: dict[str, list[Any]], parts: Iterable[SoldPart]) -> int:
+    """About how many a region's rows and terms take. A part's row and a series' wrap."""
+    settled, series = own["settlement"], own["season_series"]
+    return (
+        FIXED_LINES
+        + sum(1 + (row.part != TOTAL) for row in settled)
+        + len({row.contract for row in settled if row.status != OK})
+        + sum(1 + len(part.clause) // LETTERS_A_LINE for part in parts)
+        + sum(2 + pd.notna(row.normal) for row in series)
+        + len(own["season_raw_rows"])
+        + len(own["season_filled_days"]) // 2
+    )
 
 
 def _by_region(table: pd.DataFrame) -> dict[str | None, list[Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 from cropcopula.core.config.run import Config
 from cropcopula.core.errors import InputError
 from cropcopula.core.plugins.loading import files_in, load_config_plugins, load_plugins
-from cropcopula.core.plugins.plugin import PLUGINS, records_for
+from cropcopula.core.plugins.plugin import is_registered, records_for
 from cropcopula.core.registry import load
 
 PLUGINS_KEY = "loaded_plugins"
@@ -62,7 +62,7 @@ def load_for_job(needed: Mapping[str, Any]) -> None:
     """The same code as was planned with, or an error."""
     load_plugins(needed["files"], needed["digests"], Path(needed["folder"]))
     for name, digest in needed["digests"].items():
-        if name not in PLUGINS or PLUGINS[name].record.digest != digest:
+        if not is_registered(name, digest):
             raise InputError(
                 f"The plug-in {name!r} is not what it was when this run began. If it was edited, "
                 "run again. If it is of a package, install the same version on every machine."

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
+from cropcopula.analysis.cautions.tables import BLOCKER
 from cropcopula.cli.bundling.archive import Archive
 from cropcopula.cli.bundling.packed_run import PAPER, RESULTS, PackedRun, paper_target
 from cropcopula.cli.bundling.places import InputPlaces, PackedInput
@@ -142,7 +143,7 @@ def _day_of_download(path: Path) -> str:
 
 def _blockers(study: str) -> list[str]:
     cautions = read_table(RESULTS / study / "cautions.parquet")
-    return list(cautions.loc[cautions["severity"] == "blocker", "check"].unique())
+    return list(cautions.loc[cautions["severity"] == BLOCKER, "check"].unique())
 
 
 def _exhibits(run: PackedRun, folder: str) -> Iterator[ListedExhibit]:

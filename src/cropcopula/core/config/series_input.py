@@ -123,6 +123,11 @@ class PointsRule(Settings):
     weight: float = Field(1.0, gt=0)
     """Points for each such unit."""
 
+    @property
+    def threshold(self) -> float:
+        """The value beyond which points are earned."""
+        return (self.above or 0.0) if self.below is None else self.below
+
 
 class SeriesInput(Seasonal):
     """The keys of a series that the ingest stage reads."""

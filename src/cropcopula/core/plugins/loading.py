@@ -115,7 +115,7 @@ def _read(path: Path) -> tuple[bytes, ast.Module]:
     try:
         return source, ast.parse(source, str(path))
     except (SyntaxError, ValueError) as error:
-        line = f", line {error.lineno}" if getattr(error, "lineno", None) else ""  # type: ignore[union-attr]
+        line = f", line {number}" if (number := getattr(error, "lineno", None)) else ""
         raise InputError(
             f"plugins: {path}{line}: this is not valid Python ({getattr(error, 'msg', error)})."
         ) from None

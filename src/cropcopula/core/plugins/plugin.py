@@ -132,6 +132,11 @@ def unregister(names: Iterable[str]) -> None:
         forget_families()
 
 
+def is_registered(name: str, digest: str) -> bool:
+    """Whether the plug-in of this name is there, with the code that has this digest."""
+    return name in PLUGINS and PLUGINS[name].record.digest == digest
+
+
 def register_stored(records: Any) -> None:
     """Let settings that name these plug-ins be read. No code is looked for."""
     for record in read_records(records):

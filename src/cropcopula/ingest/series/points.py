@@ -17,7 +17,7 @@ POINTS = "points"
 
 
 def points_of(values: Floats, rule: PointsRule) -> Floats:
-    beyond = values - (rule.above or 0.0) if rule.below is None else rule.below - values
+    beyond = values - rule.threshold if rule.below is None else rule.threshold - values
     return rule.weight * np.maximum(beyond, 0.0)
 
 

@@ -187,7 +187,7 @@ def _neighbour_pairs(subject: Subject) -> Iterator[Block]:
 
 def _plugins(subject: Subject) -> Iterator[tuple[str, str]]:
     if records := subject.results.plugins:
-        titles = listing((record.title for record in records), len(records))
+        titles = listing((record.title for record in records), most=None)
         yield "Plug-ins", f"This study uses code of its author's own: {titles}."
 
 

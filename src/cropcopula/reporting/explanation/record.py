@@ -35,7 +35,10 @@ def raw_rows_of(subject: Subject, series: str) -> dict[str, str]:
 
 def data_blocks(subject: Subject) -> Iterator[Block]:
     yield Facts(
-        [(subject.results.titled(series), _record(subject, series)) for series in subject.series]
+        [
+            (subject.results.name_with_unit(series), _record(subject, series))
+            for series in subject.series
+        ]
     )
     histories = [subject.history("detrended", series) for series in subject.series]
     if len(histories) > 1 and all(histories):
@@ -53,7 +56,7 @@ def data_blocks(subject: Subject) -> Iterator[Block]:
                     "restated": amounts(history["value"]),
                 }
             places = {"raw file and rows": [sources.get(time, "") for time in times]}
-            caption = f"Every value of {subject.results.titled(series)}"
+            caption = f"Every value of {subject.results.name_with_unit(series)}"
             yield grid(caption, {subject.results.period: times}, numbers, places, full=True)
 
 
@@ -94,7 +97,9 @@ def trend_blocks(subject: Subject) -> Iterator[Block]:
                 Mark("trend", "dashes", "warm", times, trend),
                 Mark("restated", "line", "main", times, restated),
             ]
-        yield Plot(subject.results.titled(series), marks, over_time=True, short=row.trend == "none")
+        yield Plot(
+            subject.results.name_with_unit(series), marks, over_time=True, short=row.trend == "none"
+        )
 
 
 def _trend(subject: Subject, series: str, row: Row) -> str:

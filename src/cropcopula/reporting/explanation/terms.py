@@ -56,9 +56,9 @@ def pricing_blocks(terms: QuotedTerms) -> Iterator[Block]:
         facts += farm_facts(subject)
     facts.append(("Loads", words.loads_in_words(contract)))
     if contract.discount != 1:
-        interest = f"{level(contract.interest)} a {contract.interest_per}"
-        over = f"over {contract.term_months:g} months"
-        facts.append(("Discount", f"× {contract.discount:.4f}: {interest}, {over}."))
+        facts.append(
+            ("Discount", f"× {contract.discount:.4f}: {words.interest_in_words(contract)}.")
+        )
     yield Facts(facts)
 
 
@@ -196,7 +196,7 @@ def _picture(terms: QuotedTerms, curve: Curve) -> Plot:
         drawn = _shares(x / curve.expected), _shares(y)
         years = _shares(outcomes / curve.expected), _shares(past["payout"])
     else:
-        label = subject.results.heading_of(curve.series)
+        label = subject.results.title_with_unit(curve.series)
         money = percents if terms.money.is_share else amounts
         title += f", in {terms.money.unit}" if terms.money.unit else ""
         drawn = [amount(at) for at in x], money(y * liability)

@@ -46,7 +46,7 @@ def years_blocks(terms: QuotedTerms) -> Iterator[Block]:
     if harvest := _harvest_series(subject):
         yield from _harvest(subject, harvest, times, paid, numbers)
     elif len(subject.series) == 1:
-        label = subject.results.heading_of(line.series)
+        label = subject.results.title_with_unit(line.series)
         past = terms.at_coverage("payouts", part=line.part)["index"]
         mark = Mark(label, "line", "ink", times, amounts(past))
         triggers = [("trigger", exact(line.trigger))] if terms.has_triggers else []
@@ -118,7 +118,7 @@ def _indices(terms: QuotedTerms, total: Columns) -> dict[str, list[str]]:
         recorded, counts = history["observed"][at], history["value"][at]
         if series in parts and not outcome:
             counts = terms.at_coverage("payouts", part=parts[series])["index"] * terms.scale
-        numbers[subject.results.heading_of(series)] = amounts(recorded, EXACT_DIGITS)
+        numbers[subject.results.title_with_unit(series)] = amounts(recorded, EXACT_DIGITS)
         if not np.allclose(recorded, counts, rtol=1e-9):
             title = subject.results.series_titles[series]
             heading = f"restated {title}" if outcome else f"{title} {COUNTS_AS}"
@@ -156,7 +156,7 @@ def _harvest(
     at = np.searchsorted(history["time"], times).clip(max=len(history["time"]) - 1)
     known = history["time"][at] == times
     numbers.setdefault(
-        subject.results.heading_of(series),
+        subject.results.title_with_unit(series),
         amounts(np.where(known, history["observed"][at], np.nan)),
     )
     if not (history["fitted"] > 0).all():

@@ -139,7 +139,7 @@ class Material:
         return short(self.results.label(region))
 
     def axis_label(self, series: str) -> str:
-        return short(self.results.with_unit(series), 40)
+        return short(f"{series} ({self.results.units.get(series, 'unit not stated')})", 40)
 
     def about(self, kind: str, what: str, figure: Figure, series: str, region: object) -> Drawing:
         """The drawing of one series in one region."""

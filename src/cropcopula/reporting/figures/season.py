@@ -1,6 +1,5 @@
 """The season so far, against the fan of past years and the trigger."""
 
-import json
 from collections.abc import Iterator
 
 import pandas as pd
@@ -18,6 +17,7 @@ from cropcopula.reporting.figures.style import (
     panels,
     short,
 )
+from cropcopula.reporting.results import StudyResults
 
 # A study that is too large for a figure of each region shows those that expect to pay most.
 DEAREST_REGIONS = 6
@@ -34,7 +34,7 @@ def seasons_so_far(material: Material) -> Iterator[Drawing]:
         for panel, (series, path) in zip(axes, own.groupby("series", sort=False), strict=True):
             lines, (state,) = _of(terms, series, region), _of(states, series, region).itertuples()
             _draw(panel, path, lines)
-            for threshold in _where_points_start(terms, series):
+            for threshold in _where_points_start(material.results, str(series)):
                 panel.axhline(threshold, c=RED, ls="-.", lw=0.9, label="points start")
             panel.set(
                 title=f"{short(str(series), 24)}: {state.state}",
@@ -60,11 +60,9 @@ def _of(rows: pd.DataFrame, series: object, region: str | None) -> pd.DataFrame:
     return rows[(rows["series"] == series) & (rows["region"].isna() | (rows["region"] == region))]
 
 
-def _where_points_start(terms: pd.DataFrame, series: object) -> set[float]:
+def _where_points_start(results: StudyResults, series: str) -> set[float]:
     """The thresholds from which this series earns points in the sums that were sold."""
-    sold = (json.loads(settings)["series"] for settings in terms["settings"].dropna().unique())
-    rules = (keys.get("points", {}).get(series) for each in sold for keys in each.values())
-    return {rule.get("below", rule.get("above", 0.0)) for rule in rules if rule is not None}
+    return {rules[series].threshold for rules in results.sold_points.values() if series in rules}
 
 
 def _draw(panel: Axes, path: pd.DataFrame, terms: pd.DataFrame) -> None:

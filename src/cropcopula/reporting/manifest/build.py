@@ -11,7 +11,7 @@ from cropcopula.core.config.run import Config
 from cropcopula.core.config.study import Study
 from cropcopula.core.config.subset import USING_SOME_TERMS, for_contracts_of
 from cropcopula.core.errors import InputError
-from cropcopula.core.plugins.plugin import PLUGINS
+from cropcopula.core.plugins.plugin import is_registered
 from cropcopula.core.plugins.record import plugins_behind, read_records
 from cropcopula.reporting.manifest.listing import Manifest, files_in, unlisted_files
 
@@ -71,7 +71,7 @@ def require_current(
             changed += _changed_settings(table, studies[table.study])
         changed += ["seed"] if table.seed != config.seed else []
         for record in read_records(table.plugins):
-            if record.name not in PLUGINS or PLUGINS[record.name].record.digest != record.digest:
+            if not is_registered(record.name, record.digest):
                 changed.append(record.title)
         for subject in changed:
             problems.setdefault(subject, path)

@@ -121,7 +121,7 @@ def parts_of_two_seasons(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(
                 f"A season belongs to the year in which it ends, so “{name}” adds the "
                 f"{listing(early)} of one season to the other parts of the season before.",
-                f"Write {listing(keys, most=len(keys))}.",
+                f"Write {listing(keys, most=None)}.",
                 one_case(**{kind: name}),
                 [f"{listing(early)}: before New Year"],
                 confirmed=all("lag" in study.series[part].model_fields_set for part in early),
