@@ -6,7 +6,7 @@ from cropcopula.fitting.forecasts.borrowing import neighbours_of
 from cropcopula.fitting.forecasts.tables import TABLES as FORECAST_TABLES
 from cropcopula.pricing.models.stored import StoredFits
 from cropcopula.pricing.policies.own_terms import RecordedFarms
-from cropcopula.pricing.policies.sale import with_sale
+from cropcopula.pricing.policies.sale_record import with_sale
 from cropcopula.pricing.rating.stage import price_study, with_intervals
 from cropcopula.pricing.rating.tables import PREMIUMS, TABLES, TERMS
 from cropcopula.workflow.job import Job, run

@@ -19,7 +19,7 @@ from cropcopula.pricing.farms.stage import FarmRecords, estimate_farm_risk
 from cropcopula.pricing.farms.tables import FARM_CREDIBILITY
 from cropcopula.pricing.models.stored import StoredFits, stored_series
 from cropcopula.pricing.policies.own_terms import RecordedFarms
-from cropcopula.pricing.policies.sale import with_sale
+from cropcopula.pricing.policies.sale_record import with_sale
 from cropcopula.pricing.policies.stage import quote_study
 from cropcopula.pricing.rating.stage import price_study
 from cropcopula.pricing.rating.stating import state_terms

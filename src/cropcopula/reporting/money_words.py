@@ -6,7 +6,7 @@ from typing import Any
 
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.status import OK
-from cropcopula.pricing.contracts.money import unit_halves
+from cropcopula.pricing.contracts.money import harvest_unit, unit_halves
 from cropcopula.reporting.number_format import exact, money, money_texts, percents
 from cropcopula.reporting.results import StudyResults
 
@@ -84,7 +84,7 @@ def _unvalued_unit(contract: ContractTerms, line: Any, results: StudyResults) ->
         and not (line.market_price or 0) > 0
         and set(others) <= set(contract.price_changes)
     )
-    return unit_halves(results.units.get(harvest))[0] if is_unvalued else ""
+    return harvest_unit(results.units.get(harvest), contract.currency) if is_unvalued else ""
 
 
 def _text(line: Any, column: str) -> str:

@@ -10,7 +10,7 @@ from cropcopula.analysis.distance.tables import ALL_PAIRS
 from cropcopula.analysis.portfolio.tables import HISTORICAL
 from cropcopula.analysis.season.tables import ALL
 from cropcopula.core.status import OK
-from cropcopula.core.words import counted, cover_name, out_of, p_is, percent, spoken
+from cropcopula.core.words import counted, cover_name, level, out_of, p_is, percent, spoken
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.bearings import backtest_words
@@ -184,7 +184,7 @@ def _reserve(results: StudyResults) -> Iterator[str]:
         if row.closed < row.policies:
             words += f"{' so far' if owed else ''}, and {expected}{currency} is expected in all"
             if lower != upper:
-                words += f" ({results.study.season.level:.0%} interval {lower} to {upper})"
+                words += f" ({level(results.study.season.level)} interval {lower} to {upper})"
         yield f"{words}; {row.left_out:,} could not be settled." if row.left_out else f"{words}."
 
 

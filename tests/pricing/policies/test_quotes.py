@@ -214,3 +214,22 @@ def test_a_long_list_leaves_the_workbook_its_faulty_rows_and_says_where_all_are(
     assert (
         "20,001 rows, and all their quotes are in tables/quotes.csv" in for_workbook(long).caption
     )
+
+
+def test_a_currency_names_stated_liabilities_and_never_kilograms(folder):
+    contracts = {"c": {"type": "yield", "coverage": [0.8], "currency": "R$"}}
+    tables = run(folder, contracts, {"liability": [5000, None], "area": 2})
+    assert tables["quotes"]["currency"].fillna("").tolist() == ["R$", ""]
+    assert tables["premiums"]["currency"].isna().all() and tables["terms"]["currency"].isna().all()
+    details = tables["cautions"].set_index("check")["detail"]
+    assert details["quotes_without_currency"] == "c: no currency in 1 of 2 rows"
+
+
+@pytest.mark.parametrize(
+    ("unit", "keys"), [("R$/ha", {}), (None, {}), ("kg/ha", {"market_price": 2})]
+)
+def test_a_currency_names_a_guarantee_that_may_be_money(folder, unit, keys):
+    contracts = {"c": {"type": "yield", "coverage": [0.8], "currency": "R$"} | keys}
+    series = {"yield": {"file": "y.csv", "unit": unit, "margins": ["normal"]}}
+    tables = run(folder, contracts, {"area": [2]}, series=series)
+    assert tables["quotes"]["currency"][0] == quoted_in_a(tables)["currency"][0] == "R$"

@@ -19,6 +19,7 @@ from cropcopula.pricing.contracts.guarantee import takes_stated_terms
 from cropcopula.pricing.contracts.schedule import UnpriceableError
 from cropcopula.pricing.policies.own_terms import (
     RecordedFarms,
+    currencies,
     farm_keys,
     farm_terms,
     in_units_of,
@@ -99,7 +100,9 @@ def _settle(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> pd.S
     rows.refuse(~(liability > 0), "`area` needs the contract's `sum_insured`")
     ok, is_reported = rows.ok, ~np.isnan(terms.farm_yield)
     rows["liability"] = np.where(ok, liability, stated)
-    rows["currency"] = np.where(ok, np.array(season.currency, object), np.array(None))
+    rows["currency"] = np.where(
+        ok, currencies(stated, season.currency, cover.contract.currency), np.array(None)
+    )
     rows["state"] = np.full(len(ok), None)
     rows.columns |= {column: np.full(len(ok), np.nan) for column in ("owed", *OUTLOOK)}
     swing = pd.Series(dtype=float)

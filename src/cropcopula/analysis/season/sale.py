@@ -16,15 +16,15 @@ from cropcopula.core.config.series import Series
 from cropcopula.core.config.study import Study
 from cropcopula.core.errors import InputError
 from cropcopula.core.history import ByRegion, region_id
-from cropcopula.core.plugins.plugin import PLUGINS
+from cropcopula.core.plugins.plugin import is_registered
 from cropcopula.core.status import Failure
 from cropcopula.ingest.formats.units import same_unit
 from cropcopula.pricing.contracts.payout import has_payout
-from cropcopula.pricing.policies.sale import (
+from cropcopula.pricing.policies.sale_record import (
     NAMED_BY_USER,
     Keys,
     as_json,
-    contract_of,
+    contract_from_keys,
     measuring_keys,
     with_parts,
 )
@@ -153,7 +153,7 @@ def _agreed(pairs: Iterator[tuple[str, Any]]) -> Keys:
 
 def _other_code(name: str | None, digests: Keys) -> str | None:
     """Why a model cannot serve, if it is a plug-in whose code is not what it was at sale."""
-    if name not in digests or (name in PLUGINS and PLUGINS[name].record.digest == digests[name]):
+    if name is None or name not in digests or is_registered(name, digests[name]):
         return None
     return f"the plug-in {name} is not the code that was sold; use the file or package of the sale"
 
@@ -163,7 +163,7 @@ def _as_written(name: str, settings: Keys, study: Study) -> ContractTerms | Fail
     if cause := _other_code(settings["contract"]["type"], settings.get("plugins", {})):
         return Failure(cause)
     try:
-        contract = contract_of(settings["contract"])
+        contract = contract_from_keys(settings["contract"])
     except ValidationError as failure:
         return Failure(f"its keys at sale cannot be read: {failure.errors()[0]['msg']}")
     if today := study.contracts.get(name):

@@ -27,7 +27,7 @@ from cropcopula.pricing.contracts.schedule import (
     shortfall,
     sum_of_parts,
 )
-from cropcopula.pricing.policies.sale import OF_A_FARM, Keys
+from cropcopula.pricing.policies.sale_record import OF_A_FARM, Keys
 from cropcopula.pricing.rating.term_sheet import terms_rows
 
 LINE = ("trigger", "exit", "per_unit", "limit")

@@ -33,7 +33,7 @@ from cropcopula.pricing.models.candidates import Candidate, selected_candidate
 from cropcopula.pricing.models.fit import fit_models, fit_series
 from cropcopula.pricing.models.region_model import RegionModel
 from cropcopula.pricing.policies.own_terms import RecordedFarms
-from cropcopula.pricing.policies.sale import with_parts
+from cropcopula.pricing.policies.sale_record import with_parts
 from cropcopula.pricing.rating.recommended import recommended_candidates
 
 Reader = Callable[[str], pd.DataFrame]

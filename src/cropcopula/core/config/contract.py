@@ -87,7 +87,9 @@ class ContractTerms(Titled):
     """Liability in money. Without it, a yield or revenue cover insures its guarantee, a
     combined one the sum of its limits, and any other 1."""
     currency: str | None = None
-    """What its money is counted in, where the price's unit does not say. It converts nothing."""
+    """What its money is counted in, where the price's unit does not say. It converts nothing: a
+    guarantee of kg or bushels with no price stays one, and only a list's stated liabilities take
+    it."""
     area_unit: str | None = None
     """The area that its money is for, such as `ha`, where the yield's unit does not say or the
     liability is `sum_insured`. It converts nothing."""

@@ -15,7 +15,7 @@ from cropcopula.core.config.inputs import DataFile
 from cropcopula.core.config.market import ExpectedYield
 from cropcopula.core.config.study_series import StudySeries
 from cropcopula.core.stated_terms import Money
-from cropcopula.pricing.contracts.money import counted_in, money_of
+from cropcopula.pricing.contracts.money import counted_in, harvest_unit, money_of
 from cropcopula.pricing.contracts.payout import PayoutContract
 from cropcopula.pricing.contracts.schedule import SeriesOutlook, UnpriceableError
 
@@ -152,8 +152,16 @@ class GuaranteeContract(PayoutContract):
             money = Money(currency, money.area_unit, self.projected_price)
         if self.sum_insured:
             return Money(self.currency, self.area_unit, money.factor)
-        currency, area = self.currency or money.currency, self.area_unit or money.area_unit
-        return replace(money, currency=currency, area_unit=area)
+        currency = None if self._insures_harvest else self.currency or money.currency
+        return replace(money, currency=currency, area_unit=self.area_unit or money.area_unit)
+
+    @property
+    def _insures_harvest(self) -> bool:
+        """Whether it guarantees kilograms or bushels, which naming a `currency` cannot value."""
+        has_level = set(self.series_of("price")) - set(self.price_changes)
+        if has_level or self.market_price or self.price_unit or self.projected_price != 1:
+            return False
+        return bool(harvest_unit(self.stated.units.get(self.variables[0]), self.currency))
 
     def money_problems(self) -> list[str]:
         money, unit = self.converted, self.stated.units.get(self.variables[0])

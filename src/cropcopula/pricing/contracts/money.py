@@ -67,6 +67,16 @@ def counted_in(price_unit: str | None) -> str | None:
     return multiple[1] if multiple else None
 
 
+def harvest_unit(yield_unit: str | None, currency: str | None) -> str:
+    """`kg` of `kg/ha`: what a guarantee of that yield is counted in while no price values it.
+
+    Empty where that is not known, or where the yield is itself an amount of `currency`.
+    """
+    unit = unit_halves(yield_unit)[0]
+    is_money = currency and _measure(unit, None, None) == _measure(currency, None, None)
+    return "" if is_money else unit
+
+
 def kilograms_priced(price_unit: str | None) -> float:
     """The weight of one unit of a yield that has none, beside this price; NaN if unknown."""
     dimension, size = _measure(

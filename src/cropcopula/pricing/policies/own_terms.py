@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
+from cropcopula.core.arrays import Floats
 from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.status import OK
 from cropcopula.ingest.formats.units import unit_factors
@@ -45,6 +47,15 @@ def in_units_of(contract: ContractTerms, policies: pd.DataFrame) -> pd.DataFrame
         "`policies.yield_unit`",
     )
     return rows.assign(expected_yield=rows["expected_yield"] * factors)
+
+
+def currencies(stated: Floats, of_contract: str | None, named: str | None) -> np.ndarray:
+    """Each policy's, from the liability that its list states.
+
+    The liability of an area is counted as its contract's is, which may be in the harvest and so
+    in no currency. A stated one is money, in the currency that the config has `named` if no other.
+    """
+    return np.array([of_contract, of_contract or named], object)[(stated > 0).astype(int)]
 
 
 def farm_terms(contract: ContractTerms, farms: RecordedFarms | None) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from cropcopula.pricing.models.candidates import Candidate
 from cropcopula.pricing.models.region_model import RegionModel, RegionModels
 from cropcopula.pricing.policies.own_terms import (
     RecordedFarms,
+    currencies,
     farm_terms,
     in_units_of,
     with_farm_terms,
@@ -193,6 +194,8 @@ def _with_premiums(rows: pd.DataFrame, contract: ContractTerms) -> pd.DataFrame:
         commercial_premium=commercial * liability,
         subsidy=(commercial - farmer) * liability,
         farmer_premium=farmer * liability,
-        currency=contract.money.currency,
+        currency=currencies(
+            rows["liability"].to_numpy(), contract.money.currency, contract.currency
+        ),
         status=rows["status"].mask(is_priced & farmer.isna(), unlisted),
     )

@@ -57,7 +57,7 @@ QUOTES = Table(
         number("subsidy", "The part of that which others pay", MONEY),
         number("farmer_premium", "Commercial premium less subsidy", MONEY),
         number("charged_premium", "The list's own `premium`, for comparison", MONEY),
-        text("currency", "Null where neither the price's unit nor the contract says"),
+        text("currency", "Null where it is not known, or the liability is an amount of the crop"),
         number("area", "The area that is insured", "`area_unit`"),
         text("area_unit", "Null where neither the yield's unit nor the contract says"),
         number("expected_yield", "The yield that its guarantee is a share of", SERIES_UNIT),

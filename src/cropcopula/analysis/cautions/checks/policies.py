@@ -9,7 +9,7 @@ from cropcopula.analysis.cautions.check import Finding, check, one_case
 from cropcopula.analysis.cautions.evidence import Evidence
 from cropcopula.analysis.cautions.tables import CAUTION
 from cropcopula.core.status import OK
-from cropcopula.core.words import counted, listing
+from cropcopula.core.words import counted, listing, out_of
 
 # A guarantee on a yield this far from the one forecast changes a rate severalfold.
 FAR_FROM_FORECAST = 1.25
@@ -94,11 +94,12 @@ def unrecorded_farms(evidence: Evidence) -> Iterator[Finding]:
 @check("Quotes without a currency", CAUTION, "quotes")
 def quotes_without_currency(evidence: Evidence) -> Iterator[Finding]:
     for name, rows in _priced(evidence):
-        if rows["currency"].isna().all():
+        if unknown := rows["currency"].isna().sum():
             yield Finding(
                 f"Nothing says what the money of “{name}” is counted in. Without a price or a sum "
                 "insured, the liability of an area is an amount of the crop.",
-                f"Give `contracts.{name}` a `market_price` with its `price_unit`, or a `currency`.",
+                f"Give `contracts.{name}` a `market_price` with its `price_unit`. If the list "
+                "states every policy's liability, a `currency` is enough.",
                 one_case(contract=name),
-                [f"{name}: no currency"],
+                [f"{name}: no currency in {out_of(unknown, len(rows), 'row')}"],
             )

@@ -89,7 +89,7 @@ def measuring_keys(series: SeriesInput) -> Keys:
     return _without_reading_keys(keys)
 
 
-def contract_of(keys: Keys) -> ContractTerms:
+def contract_from_keys(keys: Keys) -> ContractTerms:
     """The contract that a config with these keys has."""
     return TypeAdapter(AnyContract).validate_python(keys)
 
@@ -112,7 +112,7 @@ def _contract_keys(contract: ContractTerms) -> Keys:
     """Without the keys at their default, unless leaving one out would mean something else."""
     whole = contract.model_dump(mode="json")
     keys = {"type": whole["type"]} | contract.model_dump(mode="json", exclude_defaults=True)
-    again = contract_of(keys).model_dump(mode="json")
+    again = contract_from_keys(keys).model_dump(mode="json")
     return keys | {key: value for key, value in whole.items() if again[key] != value}
 
 
