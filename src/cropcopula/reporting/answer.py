@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cropcopula.core.artifacts.definition import FRACTION, SERIES, integer, number, text
+from cropcopula.core.config.study_series import predictor_names
 from cropcopula.core.words import counted, cover_name, listing, percent, spoken
 from cropcopula.pricing.rating.quoted import at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
@@ -35,12 +36,14 @@ def design_finding(results: StudyResults) -> str:
 
 def scope(results: StudyResults) -> list[str]:
     """The size of the study, in a few words each."""
-    times = results["observations"]["time"]
+    observed = results["observations"]
+    times = observed["time"][~observed["series"].isin(predictor_names(results.study))]
     facts = [counted(len(results.names), "region")] if results.names else []
     if "pairs" in results:
         facts.append(counted(len(results["pairs"]), "pair"))
     series = results["inventory"]["series"].unique()
-    return [*facts, f"{times.min()} to {times.max()}", *map(results.with_unit, series)]
+    units = (f"{name} ({results.units.get(name, 'unit not stated')})" for name in series)
+    return [*facts, f"{times.min()} to {times.max()}", *units]
 
 
 def rate_findings(results: StudyResults) -> Iterator[str]:

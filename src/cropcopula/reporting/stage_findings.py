@@ -176,13 +176,13 @@ def _reserve(results: StudyResults) -> Iterator[str]:
     whose = "the list" if results.study.policies else "one policy in each region"
     for row in results["reserve"].dropna(subset="expected").itertuples():
         owed, expected, lower, upper = money_texts([row.owed, row.expected, row.lower, row.upper])
-        currency = f" {row.currency}" if isinstance(row.currency, str) else ""
+        currency = f"{row.currency} " if isinstance(row.currency, str) else ""
         title = results.contract_titles.get(row.contract, row.contract)
         name = "All contracts" if row.contract == ALL else cover_name(title, row.coverage)
-        due = f"{owed}{currency} is owed" if owed else "what is owed is not yet known"
+        due = f"{currency}{owed} is owed" if owed else "what is owed is not yet known"
         words = f"{name}, for {whose}: {due}"
         if row.closed < row.policies:
-            words += f"{' so far' if owed else ''}, and {expected}{currency} is expected in all"
+            words += f"{' so far' if owed else ''}, and {currency}{expected} is expected in all"
             if lower != upper:
                 words += f" ({level(results.study.season.level)} interval {lower} to {upper})"
         yield f"{words}; {row.left_out:,} could not be settled." if row.left_out else f"{words}."

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -11,10 +11,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cropcopula.analysis.cautions.tables import BLOCKER
+from cropcopula.analysis.season.sale import sale_of
 from cropcopula.core.config.base import titles_of
+from cropcopula.core.config.contract import ContractTerms
 from cropcopula.core.history import region_id
 from cropcopula.core.status import OK
 from cropcopula.core.words import capitalised, level
+from cropcopula.pricing.contracts.description import describe
+from cropcopula.pricing.contracts.guarantee import takes_stated_terms
 from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.reporting.clauses import Wording, payout_clause, pays_when, wording_of
 from cropcopula.reporting.contract_words import points_in_words, season_name
@@ -34,6 +38,8 @@ LINES_A_PAGE, SMALLEST_TYPE = 41, 0.45
 # The headings and notes take as much as this many.
 FIXED_LINES = 15
 LETTERS_A_LINE = 90
+Contracts = Mapping[str, ContractTerms]
+"""As they were sold. The config may have changed or dropped one since."""
 
 
 class SoldPart(NamedTuple):
@@ -49,10 +55,12 @@ def write_statements(results: StudyResults, folder: Path) -> None:
     assert season
     rows = {table: _by_region(results[table]) for table in SHOWN}
     policies, indexed = _policy_sums(results), RegionRows(results)
+    contracts = sale_of(results.study, results["sold_terms"]).study.contracts
     measured = [name for name in results["season_series"]["series"] if name in results.study.series]
     year = season_name(results.study, set(measured), season.year)
     template, stems = templates().get_template("statement.html"), set[str]()
     digest = _digest_of(season.sold, results) if season.sold else ""
+    prices = [_harvest_price(results, contracts, *each) for each in season.harvest_price.items()]
     with written_whole_folder(folder) as partial:
         for region in list(rows["settlement"]):
             own = {t: [*rows[t][region], *(rows[t][None] if region else ())] for t in SHOWN}
@@ -61,7 +69,8 @@ def write_statements(results: StudyResults, folder: Path) -> None:
                 filled[day.series].append(day)
             places = dict.fromkeys([region or NULL, NULL])
             sold = [row for place in places for row in indexed.rows("sold_terms", region=place)]
-            parts, blockers = _sold_parts(results, sold), _blockers(indexed, region or NULL)
+            parts = _sold_parts(results, contracts, sold)
+            blockers = _blockers(indexed, region or NULL)
             lines = _printed_lines(own, parts.values()) + len(policies[region]) + 3 * len(blockers)
             page = template.render(
                 results=results,
@@ -70,10 +79,11 @@ def write_statements(results: StudyResults, folder: Path) -> None:
                 year=year,
                 is_old=any(not row.settings for row in sold),
                 place=results.label(region),
-                lines=[_line(results, row, parts, sold) for row in own["settlement"]],
+                lines=[_line(results, contracts, row, parts, sold) for row in own["settlement"]],
                 terms=parts.values(),
                 series=own["season_series"],
                 raw_rows=own["season_raw_rows"],
+                harvest_prices=prices,
                 filled=filled,
                 policies=policies[region],
                 blockers=blockers,
@@ -136,20 +146,25 @@ def _line_name(results: StudyResults, row: Any) -> str:
     return capitalised(name)
 
 
-def _wording(results: StudyResults, row: Any) -> Wording:
-    if contract := results.study.contracts.get(row.contract):
-        return wording_of(contract.within(results.study), row, results)
+def _wording(results: StudyResults, contracts: Contracts, row: Any) -> Wording:
+    if contract := contracts.get(row.contract):
+        return wording_of(contract, row, results)
     return Wording(MoneyWords(row.currency, area=row.area_unit), results.units)
 
 
-def _sold_parts(results: StudyResults, sold: list[Row]) -> dict[tuple[str, str, str], SoldPart]:
+def _sold_parts(
+    results: StudyResults, contracts: Contracts, sold: list[Row]
+) -> dict[tuple[str, str, str], SoldPart]:
     parts = {}
     for key, grouped in groupby((row for row in sold if pd.notna(row.trigger)), _part_key):
         first, *_ = lines = list(grouped)
         units = json.loads(first.settings or "{}").get("units", {})
-        wording = replace(_wording(results, first), units=results.units | units)
-        titles = (results.series_titles.get(name, name) for name in first.series.split(" × "))
-        clause = payout_clause(wording, lines, " × ".join(titles))
+        wording = replace(_wording(results, contracts, first), units=results.units | units)
+        insured = results.series_titles.get(first.series, first.series)
+        if (contract := contracts.get(first.contract)) and not contract.index_terms:
+            outcome = describe(contract, results.series_titles).insured_words()
+            insured = f"the {contract.insures}'s {outcome}"
+        clause = payout_clause(wording, lines, insured)
         parts[key] = SoldPart(_line_name(results, first), pays_when(wording, first), clause)
     return parts
 
@@ -160,11 +175,15 @@ def _part_key(row: Any) -> tuple[str, str, str]:
 
 
 def _line(
-    results: StudyResults, row: Any, parts: dict[Any, SoldPart], sold: list[Row]
+    results: StudyResults,
+    contracts: Contracts,
+    row: Any,
+    parts: dict[Any, SoldPart],
+    sold: list[Row],
 ) -> dict[str, Any]:
     part = parts.get(_part_key(row))
     terms = next((each for each in sold if each.contract == row.contract), None)
-    words = _wording(results, terms).money if terms else MoneyWords()
+    words = _wording(results, contracts, terms).money if terms else MoneyWords()
     *money, _ = words.column([row.owed, row.expected, row.lower, row.upper, row.liability])
     named = dict(zip(("owed", "expected", "lower", "upper"), money, strict=True))
     insured = f"{words(row.liability)}{words.per_area}" if pd.notna(row.liability) else ""
@@ -180,17 +199,29 @@ def _line(
     )
 
 
+def _harvest_price(results: StudyResults, contracts: Contracts, name: str, price: float) -> str:
+    words, contract = f"{price:,.10g}", contracts.get(name)
+    if contract and takes_stated_terms(contract):
+        unit = contract.unit_of_price or ""
+        words += f" {unit}".rstrip() if contract.market_price else " times the expected"
+    return f"The harvest price of “{results.contract_titles.get(name, name)}” is {words}"
+
+
 def _policy_sums(results: StudyResults) -> dict[str | None, list[dict[str, Any]]]:
     """By region, the sums of its listed policies for each contract."""
     sums = defaultdict(list)
     if "policy_settlement" in results:
         groups = results["policy_settlement"].groupby(["region", "contract"], dropna=False)
         for (region, contract), rows in groups:
-            owed, expected = money_texts(rows[["owed", "expected"]].sum(min_count=1))
+            amounts = money_texts(rows[["owed", "expected"]].sum(min_count=1))
+            currency = next(iter(rows["currency"].dropna()), "")
+            owed, expected = (text and f"{currency} {text}".strip() for text in amounts)
             counts = {"count": len(rows), "unknown": rows["owed"].isna().sum()}
             sums[region_id(region)].append(
                 {
-                    "contract": results.contract_titles.get(str(contract), contract),
+                    "contract": capitalised(
+                        results.contract_titles.get(str(contract), str(contract))
+                    ),
                     "owed": owed,
                     "expected": expected,
                 }

@@ -1,4 +1,4 @@
-"""A study's blockers and rates, in about a screen."""
+"""A study's blockers, rates and reserve, in about a screen."""
 
 import textwrap
 
@@ -14,6 +14,7 @@ from cropcopula.reporting.columns import aligned
 from cropcopula.reporting.escaping import one_line
 from cropcopula.reporting.headline_rates import headline_rates
 from cropcopula.reporting.results import SIMULATED_NOTICE, StudyResults
+from cropcopula.reporting.stage_findings import findings_in
 
 WIDTH = 78
 MOST_BLOCKERS = 4
@@ -36,6 +37,7 @@ def study_lines(results: StudyResults) -> list[str]:
     else:
         lines += [line for text in findings(results) for line in _wrapped(text)]
     lines += _wrapped(design_finding(results))
+    lines += [line for text in findings_in("reserve", results) for line in _wrapped(text)]
     if counts := tally(results.cautions):
         lines.append(f"The report lists {counts}.")
     heading = title if title == results.name else f"{results.name}: {title}"

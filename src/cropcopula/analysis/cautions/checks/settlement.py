@@ -7,7 +7,7 @@ import pandas as pd
 
 from cropcopula.analysis.cautions.check import Finding, check, one_case
 from cropcopula.analysis.cautions.evidence import Evidence
-from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION, NOTE
+from cropcopula.analysis.cautions.tables import BLOCKER, CAUTION
 from cropcopula.analysis.season.sale import NOT_AS_SOLD, sale_of
 from cropcopula.analysis.season.tables import CLOSED
 from cropcopula.core.status import OK
@@ -112,7 +112,7 @@ def config_not_as_sold(evidence: Evidence) -> Iterator[Finding]:
     )
 
 
-@check("Terms have moved since the sale", NOTE, "sold_terms", "terms")
+@check("Terms have moved since the sale", CAUTION, "sold_terms", "terms")
 def terms_moved(evidence: Evidence) -> Iterator[Finding]:
     rows = _beside_today(evidence)
     columns = ["trigger", "exit", "limit", "liability"]
@@ -123,7 +123,7 @@ def terms_moved(evidence: Evidence) -> Iterator[Finding]:
     yield Finding(
         "Today's data and config give other terms than those that were sold. The settlement keeps "
         "the sold ones; the rates and the term sheet show today's.",
-        "Read `sold_terms` for what was sold.",
+        "Read the region's statement, or `sold_terms`, for what was sold.",
         rows.loc[moved, ["contract", "region", "coverage"]],
         [
             f"{part}: {columns[at]} {then[at]:.5g} at sale, {now[at]:.5g} today"
