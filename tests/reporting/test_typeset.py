@@ -63,6 +63,10 @@ def test_headings_have_symbols(column, code):
     assert latex_prose(heading_of(column)) == code
 
 
+def test_a_chance_at_a_finite_threshold_has_not_the_symbol_of_a_tail_coefficient():
+    assert latex_prose(heading_of("gaussian_upper_tail", "distance_bands")) == "Gaussian $P_{U}$"
+
+
 def test_word_cites_and_lists_as_natbib_does():
     works = [WORKS[key] for key in ("vuong1989", "ljung1978", "genest1995", "handoyo2020")]
     assert citation_text(works[:2], in_brackets=True) == "(Vuong, 1989; Ljung and Box, 1978)"

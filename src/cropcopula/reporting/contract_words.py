@@ -54,15 +54,6 @@ def loads_in_words(contract: ContractTerms) -> str:
     return f"Commercial rate = {loads.factor:.3g} × pure rate: {'; '.join(parts)}."
 
 
-def money_in_words(quote: Any) -> str:
-    """What a quoted rate's liability and premium are counted in, such as `R$/ha`, if known."""
-    units = (getattr(quote, name, None) for name in ("currency", "area_unit"))
-    currency, area = (unit if isinstance(unit, str) else "" for unit in units)
-    if currency and area:
-        return f"{currency}/{area}"
-    return currency or (f"per {area}" if area else "")
-
-
 def interest_in_words(contract: ContractTerms) -> str:
     """`6% a year, over 4 months`."""
     rate = f"{level(contract.interest)} a {contract.interest_per}"

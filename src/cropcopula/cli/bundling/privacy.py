@@ -16,10 +16,9 @@ from markupsafe import escape
 from cropcopula.core.errors import InputError
 from cropcopula.ingest.retrieve.services.quickstats import KEY_VARIABLE
 from cropcopula.reporting.escaping import markdown_text
-from cropcopula.reporting.typeset.characters import latex_text
+from cropcopula.reporting.typeset.characters import LATEX_BREAK, latex_text
 
 REMOVED = "REMOVED"
-LATEX_BREAK = r"\allowbreak{}"
 OFFICE_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".docx")
 # A shorter text could stand in data by chance.
 SHORTEST_KEY = 8

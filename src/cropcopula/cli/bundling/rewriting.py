@@ -19,14 +19,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from cropcopula.cli.bundling.privacy import (
-    LATEX_BREAK,
-    OFFICE_SUFFIXES,
-    Guard,
-    spellings,
-    stands_alone,
-)
+from cropcopula.cli.bundling.privacy import OFFICE_SUFFIXES, Guard, spellings, stands_alone
 from cropcopula.core.artifacts.parquet import ARROW_TYPES, METADATA_KEY
+from cropcopula.reporting.typeset.characters import LATEX_BREAK
 
 PICTURE_SUFFIXES = (".png", ".pdf")
 # A statement prints only the start of a digest.

@@ -213,7 +213,7 @@ class PluggedDescription(Description[Any]):
     def words(self, coverage: float | None, quantity: Quantity) -> str:
         record = self.contract.plugin.record
         keys = [f"{key} = {_spelt(value)}" for key, value in self.contract.own_keys.items()]
-        terms = f"Its own terms are {listing(keys, len(keys))}." if keys else ""
+        terms = f"Its own terms are {listing(keys, most=None)}." if keys else ""
         return " ".join(filter(None, [super().words(coverage, quantity), record.words, terms]))
 
     def expectation_words(self) -> str:

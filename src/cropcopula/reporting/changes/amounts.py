@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from cropcopula.core.words import level
-from cropcopula.reporting.changes.inputs import STANDING, changed_rows, differ, told_apart
+from cropcopula.pricing.contracts.schedule import TOTAL
+from cropcopula.reporting.changes.differences import STANDING, changed_rows, differ, distinct_texts
 from cropcopula.reporting.number_format import amount, money
 
 
@@ -36,7 +37,7 @@ class Amounts:
         cover = row["contract"] + (
             f" at {level(float(row['coverage']))}" if row["coverage"] else ""
         )
-        part = "" if row["part"] in (row["contract"], "total") else row["part"]
+        part = "" if row["part"] in (row["contract"], TOTAL) else row["part"]
         step = f"step {float(row['step']):g}" if row.get("step") else ""
         yield ", ".join(filter(None, [cover, part, step]))
 
@@ -51,7 +52,7 @@ class Amounts:
         return "; ".join(main or lesser)
 
     def _move(self, row: Mapping[str, Any], column: str, units: Mapping[str, str]) -> str:
-        old, new = told_apart(row[f"{column}_old"], row[column], self.shown)
+        old, new = distinct_texts(row[f"{column}_old"], row[column], self.shown)
         unit = units.get(row.get("series", ""), "") if column in _IN_THE_SERIES_UNIT else ""
         return f"{column.replace('_', ' ')} {old} → {new} {unit}".rstrip()
 
@@ -92,7 +93,8 @@ def moved_sums(old: pd.DataFrame, new: pd.DataFrame, column: str) -> Iterator[st
     was, now = (rows.groupby(rows["currency"].fillna(""))[column].sum() for rows in (old, new))
     was, now = was.align(now, fill_value=0.0)
     for currency in was.index[differ(was, now)]:
-        yield f"{' → '.join(told_apart(was[currency], now[currency], money))} {currency}".rstrip()
+        before, after = distinct_texts(was[currency], now[currency], money)
+        yield f"{before} → {after} {currency}".rstrip()
 
 
 def _has_moved(row: Mapping[str, Any], column: str) -> bool:

@@ -16,8 +16,8 @@ from cropcopula.core.config.study import Study
 from cropcopula.core.plugins.record import names_in
 from cropcopula.core.words import listing
 from cropcopula.pricing.rating.tables import RECOMMENDED
-from cropcopula.reporting.changes.finished_run import NO_REGION, PLUGIN, FinishedRun
-from cropcopula.reporting.changes.inputs import ChangedSetting, changed_rows, changed_settings
+from cropcopula.reporting.changes.differences import ChangedSetting, changed_rows, changed_settings
+from cropcopula.reporting.changes.finished_run import NO_REGION, PLUGIN, TwoRuns
 
 BORROWS = "only because it borrows from other regions"
 UNKNOWN = "cause not known"
@@ -41,7 +41,7 @@ class Causes:
     def __init__(
         self,
         study: str,
-        runs: tuple[FinishedRun, FinishedRun],
+        runs: TwoRuns,
         settings: Sequence[ChangedSetting],
         values: pd.DataFrame | None,
     ) -> None:
@@ -133,14 +133,13 @@ class Causes:
         return any(setting.key == (key,) for setting in self._settings)
 
     def _changed(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
-        old, new = (run.rows(self._name, table) for run in self._runs)
-        if old is None or new is None:
-            return pd.DataFrame(columns=[*keys, *columns, *(f"{name}_old" for name in columns)])
-        return changed_rows(old, new, keys, columns)
+        if both := self._runs.rows(self._name, table):
+            return changed_rows(*both, keys, columns)
+        return pd.DataFrame(columns=[*keys, *columns, *(f"{name}_old" for name in columns)])
 
     @cached_property
     def _study(self) -> Study | None:
-        config = self._runs[1].config
+        config = self._runs.new.config
         return config.studies[self._name] if config else None
 
     @cached_property
@@ -177,8 +176,7 @@ class Causes:
 
     @cached_property
     def _changed_code(self) -> list[str]:
-        was, now = (run.code(self._name, behind="premiums") for run in self._runs)
-        return [name for name, digest in now.items() if was.get(name, digest) != digest]
+        return self._runs.changed_code(self._name, behind="premiums")
 
     @cached_property
     def _software(self) -> list[str]:
@@ -188,7 +186,7 @@ class Causes:
 
     def _plugins(self, contract: str, series: Sequence[str]) -> list[str]:
         """The edited plug-ins among the models of this contract. An index acts through values."""
-        study = self._runs[1].settings["studies"][self._name]
+        study = self._runs.new.settings["studies"][self._name]
         own = {
             "series": {name: {"margins": study["series"][name]["margins"]} for name in series},
             "contracts": {contract: study["contracts"][contract]},

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -87,3 +87,18 @@ class FinishedRun:
 
     def _made(self, study: str, table: str) -> bool:
         return f"{study}/{table}.parquet" in self.manifest.outputs
+
+
+class TwoRuns(NamedTuple):
+    old: FinishedRun
+    new: FinishedRun
+
+    def rows(self, study: str, table: str) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+        """The old and the new rows; None unless both runs have the table."""
+        old, new = (run.rows(study, table) for run in self)
+        return None if old is None or new is None else (old, new)
+
+    def changed_code(self, study: str, behind: str = "") -> list[str]:
+        """The rules and plug-ins of `FinishedRun.code` that both runs used, with other digests."""
+        was, now = (run.code(study, behind) for run in self)
+        return [name for name, digest in now.items() if was.get(name, digest) != digest]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from cropcopula.pricing.rating.quoted import KEYS, quoted_rates
-from cropcopula.reporting.changes.inputs import differ
+from cropcopula.reporting.changes.differences import differ
 
 
 def moved_rates(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

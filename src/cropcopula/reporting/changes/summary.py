@@ -11,32 +11,30 @@ from cropcopula.core.status import OK
 from cropcopula.core.words import counted, level, listing, percent
 from cropcopula.reporting.changes.amounts import OF_A_BOOK, OF_A_STUDY, SUMS, Amounts, moved_sums
 from cropcopula.reporting.changes.causes import BORROWS, Causes
-from cropcopula.reporting.changes.finished_run import NO_REGION, FinishedRun
-from cropcopula.reporting.changes.inputs import (
+from cropcopula.reporting.changes.differences import (
     ABSENT,
     ChangedSetting,
     changed_settings,
     changed_values,
-    told_apart,
+    distinct_texts,
 )
+from cropcopula.reporting.changes.finished_run import NO_REGION, FinishedRun, TwoRuns
 from cropcopula.reporting.changes.rates import moved_rates
 from cropcopula.reporting.columns import aligned
 from cropcopula.reporting.escaping import one_line
 
 ROWS_AFTER_A_RUN = 5
 
-Runs = tuple[FinishedRun, FinishedRun]
-
 
 def summary_lines(old_results: Path, new_results: Path, most: int = ROWS_AFTER_A_RUN) -> list[str]:
     """Empty where nothing differs. Each list has `most` rows at most; 0 means all."""
-    old, new = FinishedRun(old_results), FinishedRun(new_results)
+    old, new = runs = TwoRuns(FinishedRun(old_results), FinishedRun(new_results))
     lines = list(_run_lines(old, new, most))
     for name in dict.fromkeys([*new.studies, *old.studies, *new.books, *old.books]):
         if name in old.studies and name in new.studies:
-            body = list(_study_lines(name, old, new, most))
+            body = list(_study_lines(name, runs, most))
         elif name in old.books and name in new.books:
-            body = _amounts_lines(OF_A_BOOK, name, (old, new), {}, most)
+            body = _amounts_lines(OF_A_BOOK, name, runs, {}, most)
         else:
             is_new = name in (*new.studies, *new.books)
             lines.append(f"{name}: only in the {'new' if is_new else 'old'} run")
@@ -52,37 +50,33 @@ def _run_lines(old: FinishedRun, new: FinishedRun, most: int) -> Iterator[str]:
     yield from _settings_lines(list(changed_settings(old_top, new_top)), most)
     before, after = old.manifest.inputs, new.manifest.inputs
     if files := [name for name in after if before.get(name, after[name]) != after[name]]:
-        yield f"Files changed: {one_line(listing(files, most or len(files)))}"
+        yield f"Files changed: {one_line(listing(files, most or None))}"
     if packages := list(changed_settings(old.manifest.packages, new.manifest.packages)):
         moves = (f"{key[0]} {was or ABSENT} → {now or ABSENT}" for key, was, now in packages)
         yield f"Packages changed: {', '.join(moves)}"
 
 
-def _study_lines(study: str, old: FinishedRun, new: FinishedRun, most: int) -> Iterator[str]:
-    settings = list(changed_settings(*(run.settings["studies"][study] for run in (old, new))))
+def _study_lines(study: str, runs: TwoRuns, most: int) -> Iterator[str]:
+    settings = list(changed_settings(*(run.settings["studies"][study] for run in runs)))
     yield from _settings_lines(settings, most)
-    runs, values, names = (old, new), None, {NO_REGION: "all regions"}
-    before, after = (run.rows(study, "observations") for run in runs)
-    if before is not None and after is not None:
-        values = changed_values(before, after)
-        names = _names(pd.concat([before, after])) | names
+    values, names = None, {NO_REGION: "all regions"}
+    if observations := runs.rows(study, "observations"):
+        values = changed_values(*observations)
+        names = _names(pd.concat(observations)) | names
         yield from _values_lines(values, names, most)
-    was, now = old.code(study), new.code(study)
-    if rules := [rule for rule in now if was.get(rule, now[rule]) != now[rule]]:
-        yield f"Code changed: {listing(rules, most or len(rules))}"
-    before, after = (run.rows(study, "premiums") for run in runs)
-    if before is None or after is None:
+    if rules := runs.changed_code(study):
+        yield f"Code changed: {listing(rules, most or None)}"
+    if not (premiums := runs.rows(study, "premiums")):
         return
-    moved = moved_rates(before, after)
+    moved = moved_rates(*premiums)
     if moved.empty and (settings or rules or (values is not None and len(values))):
         yield "No rate moved."
     yield from _rates_lines(moved, Causes(study, runs, settings, values), names, most)
     for amounts in OF_A_STUDY:
         yield from _amounts_lines(amounts, study, runs, names, most)
     for table, column, name in SUMS:
-        before, after = (run.rows(study, table) for run in runs)
-        if before is not None and after is not None:
-            yield from (f"{name}: {move}" for move in moved_sums(before, after, column))
+        if both := runs.rows(study, table):
+            yield from (f"{name}: {move}" for move in moved_sums(*both, column))
 
 
 def _names(observations: pd.DataFrame) -> dict[str, str]:
@@ -133,7 +127,7 @@ def _rates_lines(
             borrowers.add(rate.region)
         coverage = "" if pd.isna(rate.coverage) else f" at {level(rate.coverage)}"
         cover = f"{rate.contract}{coverage}{', commercial' * (rate.measure == 'commercial')}"
-        old, new = told_apart(rate.old, rate.new, percent)
+        old, new = distinct_texts(rate.old, rate.new, percent)
         rows.append([names.get(rate.region, rate.region), cover, old, "→", new, why])
     regions = counted(moved["region"].nunique(), "region")
     heading = f"{counted(len(rows), 'rate')} moved in {regions}, the largest first:"
@@ -144,10 +138,10 @@ def _rates_lines(
 
 
 def _amounts_lines(
-    amounts: Amounts, folder: str, runs: Runs, names: Mapping[str, str], most: int
+    amounts: Amounts, folder: str, runs: TwoRuns, names: Mapping[str, str], most: int
 ) -> list[str]:
-    old, new = (run.rows(folder, amounts.table) for run in runs)
-    if old is None or new is None or (moved := amounts.moved(old, new)).empty:
+    both = runs.rows(folder, amounts.table)
+    if not both or (moved := amounts.moved(*both)).empty:
         return []
     units = _units(folder, runs)
     rows = [
@@ -157,14 +151,11 @@ def _amounts_lines(
     return _listed(f"{counted(len(moved), amounts.noun)} moved:", rows, len(moved))
 
 
-def _units(study: str, runs: Runs) -> dict[str, str]:
+def _units(study: str, runs: TwoRuns) -> dict[str, str]:
     """Of each series whose unit is known, and is the same in both runs."""
-    old, new = (run.rows(study, "inventory") for run in runs)
-    if old is None or new is None:
+    if not (both := runs.rows(study, "inventory")):
         return {}
-    was, now = (
-        set(rows[["series", "unit"]].dropna().itertuples(index=False)) for rows in (old, new)
-    )
+    was, now = (set(rows[["series", "unit"]].dropna().itertuples(index=False)) for rows in both)
     return dict(was & now)
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from cropcopula.core.artifacts.parquet import read_table, rows_digest
 from cropcopula.core.words import counted, listing
+from cropcopula.reporting.changes.differences import ROUNDING, differ
 from cropcopula.reporting.changes.finished_run import FinishedRun
-from cropcopula.reporting.changes.inputs import ROUNDING, differ
 
 # Below this, a gap is named with its size, as it may come from another processor's arithmetic.
 SLIGHT = 1e-3
@@ -26,9 +26,9 @@ def table_lines(old_results: Path, new_results: Path, most: int) -> Iterator[str
     ]
     for run, own in (("old", old), ("new", new)):
         if alone := [name for name in own if name not in gaps]:
-            yield f"Tables only in the {run} run: {listing(alone, most or len(alone))}."
+            yield f"Tables only in the {run} run: {listing(alone, most or None)}."
     if differing:
-        names = listing(differing, most or len(differing))
+        names = listing(differing, most or None)
         yield f"Rows differ in {len(differing)} of {counted(len(gaps), 'table')}: {names}."
     elif gaps:
         yield f"The {counted(len(gaps), 'table')} that both runs have are the same, row for row."

@@ -248,7 +248,7 @@ def _vuong_over_pairs(results: StudyResults, compared: pd.DataFrame) -> Sheet:
 def _selection(results: StudyResults) -> Sheet:
     rows = results["selection"].rename(columns={"reason": "why"})
     rivals = rows["rivals"].fillna("").str.split(", ")
-    rows["rivals"] = [listing(map(spoken, names), len(names)) for names in rivals]
+    rows["rivals"] = [listing(map(spoken, names), most=None) for names in rivals]
     rows["selected_model"] = [
         model_name(family, inference) if isinstance(family, str) else None
         for family, inference in rows[["family", "inference"]].to_numpy()

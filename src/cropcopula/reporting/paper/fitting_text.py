@@ -199,7 +199,7 @@ def copula_text(results: StudyResults) -> Paragraphs:
         f", of which {left_out:,} could not be used" if left_out else "",
     )
     yield Maths("H(x, y) = C(F(x), G(y); θ).")
-    families = listing(map(spoken, study.copulas), len(study.copulas))
+    families = listing(map(spoken, study.copulas), most=None)
     were = "families fitted were" if len(study.copulas) > 1 else "family fitted was"
     sentences: list[str | Prose] = [prose("The {} {}.", were, families)]
     if "t" in study.copulas:
@@ -270,9 +270,10 @@ def distance_text(results: StudyResults) -> Paragraphs:
     yield prose(
         "All pairs of regions were pooled by band of great-circle distance. In each band, "
         "Kendall’s $τ$ and the tails were counted from the restated series’ ranks, with no copula "
-        "fitted. Here $λ_L$ is the chance that a region is in the lowest {} of its years when the "
-        "other is, and $λ_U$ the same for the highest. The {} intervals, and the test that the two "
-        "tails are equal, come from {} of whole years.",
+        "fitted. Here $P_L$ is the chance that a region is in the lowest {} of its years when the "
+        "other is, and $P_U$ the same for the highest. They are not tail dependence coefficients, "
+        "which are their limits as that share goes to zero. The {} intervals, and the test that "
+        "the two tails are equal, come from {} of whole years.",
         level(distance.tail),
         level(distance.level),
         counted(distance.replicates, "resample"),

@@ -19,9 +19,9 @@ from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.pricing.rating.quoted import KEYS, at_top_coverage
 from cropcopula.pricing.rating.tables import RECOMMENDED
 from cropcopula.reporting.blockers import blocked_by
-from cropcopula.reporting.contract_words import money_in_words
 from cropcopula.reporting.escaping import file_stem
 from cropcopula.reporting.headline_rates import COMPARED, SELECTED_MODEL, headline_rates
+from cropcopula.reporting.money_words import contract_money
 from cropcopula.reporting.paper.sheets import (
     QUARTILES,
     Shown,
@@ -104,7 +104,7 @@ def _interval(results: StudyResults) -> list[Column]:
 def _quoted(results: StudyResults, caption: str, contract: str, rates: pd.DataFrame) -> Sheet:
     shown: Shown = ["region", COVERAGE, "pure_rate", *_interval(results), "commercial_rate"]
     if results.study.contracts[contract].sum_insured:
-        money = money_in_words(next(rates.sort_values("pure_rate").itertuples()))
+        money = contract_money(results, contract).unit
         meaning = f"Pure rate × sum insured{f', in {money}' if money else ''}"
         shown.append(number("pure_premium", meaning, "money"))
     rates = rates.assign(selected_model=rates["selected_model"].mask(rates["basis"] == RECOMMENDED))

@@ -38,7 +38,7 @@ def rate_text(results: StudyResults) -> Paragraphs:
                 "{} were joined by a copula that was selected from {}, or if three or more by a "
                 "vine whose structure and families were chosen by AIC [@aas2009].",
                 "A contract’s series" + ", unless they are the pair above," * ("pairs" in results),
-                listing(map(spoken, results.study.copulas), len(results.study.copulas)),
+                listing(map(spoken, results.study.copulas), most=None),
             )
         )
     if "burn" in models:
@@ -63,7 +63,7 @@ def _contract_sentences(
     results: StudyResults, name: str, contract: ContractTerms
 ) -> Iterator[str | Prose]:
     levels = [level(coverage) for coverage in contract.coverages if coverage]
-    at = f", at {listing(levels, len(levels))} coverage" if levels else ""
+    at = f", at {listing(levels, most=None)} coverage" if levels else ""
     called = named(name, results.contract_titles)
     yield f"The contract {called} is of the type “{contract.type}”{at}."
     only = contract.coverages[0] if len(levels) == 1 else None
@@ -82,8 +82,7 @@ def _contract_sentences(
     for market in filter(None, (contract_words.market_in_words(contract, line) for line in lines)):
         yield f"The harvest price is {market[0].lower()}{market[1:]}"
     if contract.discount != 1:
-        interest = f"{level(contract.interest)} a {contract.interest_per}"
-        yield f"It is discounted at {interest}, over {contract.term_months:g} months."
+        yield f"It is discounted at {contract_words.interest_in_words(contract)}."
     has_loads = contract.loads.factor != 1
     yield contract_words.loads_in_words(contract) if has_loads else "It has no loads."
     yield contract_words.farmer_share_in_words(contract)
@@ -130,7 +129,7 @@ def _interval_sentences(results: StudyResults) -> Iterator[str | Prose]:
     assert uncertainty is not None
     chosen = [f"“{name}”" for name in uncertainty.contracts or ()]
     yield (
-        f"The {results.interval_name}s{f' of {listing(chosen, len(chosen))}' * bool(chosen)} come "
+        f"The {results.interval_name}s{f' of {listing(chosen, most=None)}' * bool(chosen)} come "
         f"from {counted(uncertainty.replicates, 'replicate')}, which treat a year alike in every "
         "region and series."
     )
@@ -172,8 +171,7 @@ def farm_text(results: StudyResults) -> Paragraphs:
             "An insurer’s claims, given each year’s yield and price, were used to estimate "
             f"{'the spread, ' * (not (farms.spread or farms.yields))}the farms’ level against "
             "their region’s, how the spread widens in a bad year (stress), the chance of a total "
-            "loss "
-            "from other causes, and a factor on each region’s payouts."
+            "loss from other causes, and a factor on each region’s payouts."
         )
     yield joined(
         [*sentences, "Intervals take the farms’ risk as known." * bool(results.study.uncertainty)]
@@ -198,7 +196,7 @@ def further_text(results: StudyResults) -> Paragraphs:
             f"at a risk aversion of {risk.risk_aversion:g}."
         )
     if book := study.portfolio:
-        models = listing(map(spoken, book.models), len(book.models))
+        models = listing(map(spoken, book.models), most=None)
         sentences.append(
             f"A book of “{book.contract}” in every region, with "
             f"{'given' if book.exposures else 'equal'} liabilities, was simulated for "
@@ -227,14 +225,11 @@ def software_text(results: StudyResults) -> Paragraphs:
         ),
         str(made.seed),
     )
-    records = (record for table in results.provenance.values() for record in table.plugins)
-    if plugins := sorted({f"“{record['name']}”" for record in records}):
-        yield (f"These models were added to it as plug-ins: {listing(plugins, len(plugins))}.",)
     if results.plugins:
         own = [f"the {record.kind} “{record.name}”" for record in results.plugins]
-        yield (f"The study adds models of its own, as plug-ins: {listing(own, len(own))}.",)
+        yield (f"The study adds models of its own, as plug-ins: {listing(own, most=None)}.",)
     if accepted := results.study.accept:
-        checks = listing((f"“{check}”" for check in accepted), len(accepted))
+        checks = listing((f"“{check}”" for check in accepted), most=None)
         yield (f"The study’s settings accept the findings of these checks: {checks}.",)
     cautions = findings_of(results.cautions[results.cautions["severity"] == CAUTION])
     if cautions:

@@ -104,7 +104,7 @@ def failures(statuses: pd.Series) -> str | None:
     said = [f"{len(reasons):,} ({_as_one(reasons)})" for reasons in kinds[:MOST_REASONS]]
     if others := sum(map(len, kinds[MOST_REASONS:])):
         said.append(f"{others:,} (other reasons)")
-    return f"no result for {listing(said, len(said))}" if said else None
+    return f"no result for {listing(said, most=None)}" if said else None
 
 
 def _as_one(reasons: pd.Series) -> str:

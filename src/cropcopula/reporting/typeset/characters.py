@@ -14,7 +14,7 @@ from anyascii import anyascii
 
 from cropcopula.reporting.escaping import one_line
 
-TRANSLITERATED = r"\transliterated"
+TRANSLITERATED, LATEX_BREAK = r"\transliterated", r"\allowbreak{}"
 LONGEST_UNBROKEN = 30
 """A line may break anywhere in a word of more characters, so that it stays within the page."""
 
@@ -131,7 +131,7 @@ def latex_text(text: str) -> str:
         _escaped(piece) if known else f"{TRANSLITERATED}{{{piece}}}{{{_escaped(_in_latin(piece))}}}"
         for piece, known in _runs(_with_breaks(in_line(text)), _tex_has)
     ]
-    return "".join(pieces).replace(_MAY_BREAK, r"\allowbreak{}")
+    return "".join(pieces).replace(_MAY_BREAK, LATEX_BREAK)
 
 
 def _with_breaks(text: str) -> str:

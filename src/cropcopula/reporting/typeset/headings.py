@@ -57,15 +57,20 @@ _PHRASES: dict[str, LiteralString] = {
     "crps": "CRPS",
     "km": "km",
 }
+# Where an artifact gives a name another meaning. λ is a limit, and no chance at a finite threshold.
+_PHRASES_OF: dict[str, dict[str, LiteralString]] = {
+    "distance_bands": {"lower_tail": "$P_L$", "upper_tail": "$P_U$"},
+}
 
 
-def heading_of(name: str) -> Prose:
-    """`lower_tail_mean` as λ with L below it, then `mean`."""
+def heading_of(name: str, artifact: str = "") -> Prose:
+    """Of a column of this artifact: `lower_tail_mean` as λ with L below it, then `mean`."""
+    symbols = _PHRASES | _PHRASES_OF.get(artifact, {})
     words, phrases = name.split("_"), []
     while words:
-        known = (n for n in range(len(words), 0, -1) if "_".join(words[:n]) in _PHRASES)
+        known = (n for n in range(len(words), 0, -1) if "_".join(words[:n]) in symbols)
         count = next(known, 0)
-        phrases.append(prose(_PHRASES["_".join(words[:count])]) if count else (words[0],))
+        phrases.append(prose(symbols["_".join(words[:count])]) if count else (words[0],))
         del words[: count or 1]
     first, *rest = joined(phrases)
     return (first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest)

@@ -16,22 +16,19 @@ _COMMON_FIRST_WORD = re.compile(r"^(?!Bayes|Gauss)[A-Z][a-z]+(?:-[a-z]+)*(?![\w'
 def typeset_table(sheet: Sheet, printed: PrintedSheet, label: str) -> TypesetTable:
     warnings = [note for note in printed.notes if note == SIMULATED_NOTICE]
     notes = [note for note in printed.notes if note != SIMULATED_NOTICE]
-    columns = [
-        TypesetColumn(heading_of(cells.column.name), _texts(cells), _has_numbers(cells))
-        for cells in printed.columns
-    ]
-    explained = [
-        c
-        for c in printed.columns
-        if c.column.meaning and (c.column.unit or c.column.kind == "flag")
-    ]
+    columns, definitions = [], []
+    for cells in printed.columns:
+        heading = heading_of(cells.column.name, *sheet.sources[:1])
+        columns.append(TypesetColumn(heading, _texts(cells), _has_numbers(cells)))
+        if cells.column.meaning and (cells.column.unit or cells.column.kind == "flag"):
+            definitions.append(_definition(heading, cells))
     return TypesetTable(
         sheet.name,
         label,
         sheet.caption,
         columns,
         [with_quotes(warning) for warning in [*warnings, sheet.warning] if warning],
-        joined([*map(_definition, explained), *map(with_quotes, notes)]),
+        joined([*definitions, *map(with_quotes, notes)]),
         sheet.sources,
     )
 
@@ -45,11 +42,11 @@ def _texts(cells: ColumnTexts) -> list[str]:
     return [cells.texts[code] for code in cells.codes.tolist()]
 
 
-def _definition(cells: ColumnTexts) -> Prose:
+def _definition(heading: Prose, cells: ColumnTexts) -> Prose:
     """Empty where the meaning only repeats the heading."""
     meaning = with_quotes(cells.column.meaning).rstrip(".")
     meaning = re.sub(r"\bnull\b", "blank", meaning).replace("True ", "yes ")
     meaning = _COMMON_FIRST_WORD.sub(lambda word: word[0].lower(), meaning)
     if meaning == cells.heading:
         return ()
-    return prose("{}: {}.", heading_of(cells.column.name), meaning)
+    return prose("{}: {}.", heading, meaning)

@@ -69,7 +69,7 @@ def _as_key(cells: pd.Series) -> pd.Series:
     return plain.astype(object).where(cells.notna(), "").astype(str)
 
 
-def told_apart(old: Any, new: Any, shown: Callable[[float], str]) -> list[str]:
+def distinct_texts(old: Any, new: Any, shown: Callable[[float], str]) -> list[str]:
     """Two values that differ, with digits enough to show it."""
     texts = [
         ABSENT if pd.isna(value) else shown(value) if isinstance(value, float) else str(value)
