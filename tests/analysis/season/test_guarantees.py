@@ -81,7 +81,8 @@ def test_the_outlook_has_the_yearly_values_that_the_sale_had(folder):
     omens = yields["value"] + np.random.default_rng(2).normal(0, 300, len(yields))
     yields[["time"]].assign(value=omens).to_csv(folder / "omen.csv", index=False)
     series = {"yield": {"file": "y.csv", "predictors": ["omen"]}, "omen": {"file": "omen.csv"}}
-    study = {"series": series, "contracts": {"yield": CONTRACTS["yield"]}, "rating_year": 2020}
+    study = {"series": series, "contracts": {n: CONTRACTS[n] for n in ("yield", "farm")}}
+    study |= {"rating_year": 2020, "farms": {"spread": 0.2}}
     sale = run_settings(study | {"years": [1990, 2019]}, folder)
     before = run_settings(study | {"season": {"year": 2020, "as_of": "2019-10-01"}}, folder)
     settled, rates = at_90(before["settlement"]), at_90(quoted_rates(sale["premiums"]))
@@ -107,6 +108,7 @@ def test_each_policy_is_paid_on_its_own_terms(folder):
         "reported,A,farm,0.8,10,,3000,f1\n"
         "silent,A,farm,0.8,10,,3000,f2\n"
         "lost,Z,yield,0.9,10,,,\n"
+        "dropped,A,gone,0.9,10,,,\n"
     )
     yields, rng = pd.read_csv(folder / "y.csv")[:-1], np.random.default_rng(1)
     farms = [
@@ -115,7 +117,8 @@ def test_each_policy_is_paid_on_its_own_terms(folder):
     ]
     reported = pd.DataFrame([{"region": "A", "time": 2020, "value": 1000, "farm": "f1"}])
     pd.concat([*farms, reported]).to_csv(folder / "f.csv", index=False)
-    tables = run(folder, {}, policies="p.csv", farms={"yields": "f.csv"})
+    in_reais = {name: terms | {"currency": "R$"} for name, terms in CONTRACTS.items()}
+    tables = run(folder, {}, in_reais, policies="p.csv", farms={"yields": "f.csv"})
     settled = tables["policy_settlement"].set_index("policy")
     owed = {"listed": 12000, "own": 6000, "stated": 250, "reported": 28000}
     assert settled["owed"].dropna().to_dict() == pytest.approx(owed)
@@ -126,5 +129,5 @@ def test_each_policy_is_paid_on_its_own_terms(folder):
     upper = 20 * (2400 - norm.ppf(0.05, 2100, spread))
     assert list(settled.loc["silent", ["lower", "upper"]]) == pytest.approx([0, upper], rel=0.03)
     whole = tables["reserve"].query("contract == 'all'").iloc[0]
-    assert list(whole[["policies", "closed", "left_out"]]) == [5, 4, 1]
+    assert list(whole[["policies", "closed", "left_out"]]) == [5, 4, 2]
     assert whole["expected"] == pytest.approx(settled["expected"].sum())

@@ -125,7 +125,7 @@ class SeriesSeason:
             return OK
         if self.is_yearly and self._has_later_rows:
             return (
-                f"a yearly value counts from {self._text(self.last)}; to settle on the file's "
+                f"a yearly value counts from {self._text(self.last)}; to settle on it "
                 "sooner, leave out `season.as_of`"
             )
         is_late = self.first <= (day := day_number_of(as_of, self.calendar)) and self.cut < day

@@ -19,6 +19,9 @@ def reserve_of(rows: pd.DataFrame, swings: Swings, level: float, is_list: bool) 
         coverage=np.nan if is_list else rows["coverage"].astype(float),
         currency=rows["currency"].astype(object).groupby(rows["contract"]).transform("first"),
     )
+    # A contract of which nothing is settled has no currency, but must count as left out of `all`.
+    is_unsettled = rows["expected"].groupby(rows["contract"]).transform("count").fillna(0) == 0
+    rows.loc[is_unsettled, "currency"] = next(iter(rows["currency"].dropna()), None)
     groups = list(rows.groupby(KEYS, dropna=False, sort=False))
     for currency, own in rows.groupby("currency", dropna=False, sort=False) if is_list else ():
         if own["contract"].nunique() > 1:

@@ -117,7 +117,9 @@ class RegionSeason:
 
     def over_farms(self, own: Schedule, is_stated: bool, widening: float = 1.0) -> Schedule:
         """`own` as the mean over farms whose spread is `widening` times the region's."""
-        expected, risk = self.model[0].outlooks()[0].centre, self.farm_risk
+        outlook, risk = self.model[0].outlooks()[0], self.farm_risk
+        # As in the rate, the spread is a share of a yield that no predictor moves.
+        expected = outlook.mean if np.isnan(outlook.forecast) else outlook.forecast
         if not is_stated:
             risk = replace(risk, level=risk.level_under(self.cover.expected_yield / expected))
         return on_farms(own, replace(risk, spread=risk.spread * widening), expected, 0)
