@@ -178,7 +178,8 @@ def _between_rungs(
         levels = np.append(levels, levels[-1] + COVERAGE_STEP)
         known = np.append(known, rates_at(levels[-1:]))
     while (
-        known[0] > quoted.min() * (1 + 1e-6) and levels[0] > rates.exit_share + 1.5 * COVERAGE_STEP
+        known[0] > quoted.min() * (1 + 1e-6)
+        and levels[0] > rates.listed.exit_share + 1.5 * COVERAGE_STEP
     ):
         if not rates.takes(levels[:1] - COVERAGE_STEP)[0]:
             break

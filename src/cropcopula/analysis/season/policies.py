@@ -12,7 +12,6 @@ from cropcopula.analysis.season.sale import CoverKey
 from cropcopula.analysis.season.settlement import RegionSeason
 from cropcopula.analysis.season.tables import CLOSED, OPEN, POLICY_SETTLEMENT
 from cropcopula.core.config.study import Study
-from cropcopula.core.history import region_id
 from cropcopula.core.status import OK, Failure
 from cropcopula.ingest.formats.policy_list import NO_POLICY
 from cropcopula.pricing.contracts.guarantee import takes_stated_terms
@@ -25,7 +24,7 @@ from cropcopula.pricing.policies.own_terms import (
     in_units_of,
     with_farm_terms,
 )
-from cropcopula.pricing.policies.quotes import FURTHEST_YIELD, PolicyRows
+from cropcopula.pricing.policies.rows import NO_SUCH_LEVEL, NO_SUM_INSURED, PolicyRows
 
 Seasons = Mapping[CoverKey, RegionSeason | Failure]
 OUTLOOK = ("expected", "lower", "upper")
@@ -42,21 +41,17 @@ def settle_policies(
         name = str(name)
         if name in study.contracts:
             listed = _with_own_terms(listed, name, study, seasons, farms)
-        columns = {column: listed[column].to_numpy() for column in listed}
-        for given, at in listed.groupby(listed["region"].astype(object).fillna("")).indices.items():
-            rows = PolicyRows({column: values[at] for column, values in columns.items()})
-            season = seasons.get((name, region_id(given) or None)) or seasons.get((name, None))
+        keeps_today = bool(study.policies and name in (study.policies.region_trigger or ()))
+        for region, rows in PolicyRows.by_region(listed).items():
+            season = seasons.get((name, region or None)) or seasons.get((name, None))
             try:
                 if not isinstance(season, RegionSeason):
                     raise UnpriceableError(season.reason if season else "no terms were sold there")
-                keeps_trigger = bool(
-                    study.policies and name in (study.policies.region_trigger or ())
-                )
-                keeps_trigger = season.cover.settings.get("region_trigger", keeps_trigger)
+                keeps_trigger = season.cover.settings.get("region_trigger", keeps_today)
                 swings.append((name, None, _settle(rows, season, keeps_trigger)))
             except UnpriceableError as reason:
                 rows.refuse(True, str(reason))
-            settled.append(pd.DataFrame(rows.columns, listed.index[at]))
+            settled.append(rows.table)
     table = pd.concat([rows for rows in settled if len(rows)]).sort_index()
     return table.reindex(columns=POLICY_SETTLEMENT.column_names), swings
 
@@ -97,7 +92,7 @@ def _settle(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> pd.S
     terms = _own_guarantees(rows, season, keeps_trigger) if is_guarantee else _listed(rows, season)
     stated = rows["liability"]
     liability = np.where(stated > 0, stated, rows["area"] * rows["unit_liability"])
-    rows.refuse(~(liability > 0), "`area` needs the contract's `sum_insured`")
+    rows.refuse(~(liability > 0), NO_SUM_INSURED)
     ok, is_reported = rows.ok, ~np.isnan(terms.farm_yield)
     rows["liability"] = np.where(ok, liability, stated)
     rows["currency"] = np.where(
@@ -135,17 +130,16 @@ def _settle(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> pd.S
 
 def _listed(rows: PolicyRows, season: RegionSeason) -> OwnTerms:
     """For a contract whose terms a policy cannot change, such as one on a weather index."""
-    cover, asked = season.cover, rows["coverage"]
-    rows["coverage"], rows["unit_liability"] = asked.copy(), np.full(len(asked), np.nan)
-    is_sold = np.zeros(len(asked), bool)
-    for level, liability in zip(cover.coverages, cover.schedule.liability, strict=True):
-        own = np.isclose(asked, level or 1) | (~(asked > 0) & (level is None))
+    cover, ones = season.cover, np.ones(len(rows.index))
+    at_levels = [rows.at_level(level) for level in cover.coverages]
+    rows["coverage"], rows["unit_liability"] = rows["coverage"].copy(), ones * np.nan
+    for own, level, liability in zip(
+        at_levels, cover.coverages, cover.schedule.liability, strict=True
+    ):
         is_share = not cover.contract.sum_insured and liability == 1
         rows["coverage"][own] = level or np.nan
         rows["unit_liability"][own] = np.nan if is_share else liability
-        is_sold |= own
-    rows.refuse(~is_sold, "its contract has no such coverage level")
-    ones = np.ones(len(asked))
+    rows.refuse(~np.any(at_levels, axis=0), NO_SUCH_LEVEL)
     return OwnTerms(
         rows["coverage"], ones, ones, ones * np.nan, rows["farm_yield"], ones < 0, ones < 0
     )
@@ -153,34 +147,18 @@ def _listed(rows: PolicyRows, season: RegionSeason) -> OwnTerms:
 
 def _own_guarantees(rows: PolicyRows, season: RegionSeason, keeps_trigger: bool) -> OwnTerms:
     """For a contract of which each policy may have its own level and expected yield."""
-    cover, contract, listed = season.cover, season.cover.contract, season.cover.schedule
-    if len(cover.coverages) == 1:
-        rows["coverage"] = np.nan_to_num(rows["coverage"], nan=cover.coverages[0] or np.nan)
+    cover, contract = season.cover, season.cover.contract
+    assert takes_stated_terms(contract)
+    rows.require_coverage(contract, cover.coverages, cover.schedule)
     coverage, is_own = rows["coverage"], rows["expected_yield"] > 0
-    rows.refuse(~(coverage > 0), "it has no coverage level")
-    rows.refuse(
-        coverage <= np.max(listed.stated.get("exit", 0.0)) / listed.expected + 1e-9,
-        "its coverage is not above the level at which all is paid",
-    )
-    if takes_stated_terms(contract):
-        lacking = [each for each in np.unique(coverage[rows.ok]) if not contract.has_level(each)]
-        rows.refuse(np.isin(coverage, lacking), "its contract has no such coverage level")
     sold_level = 1.0 if contract.states_expected_yield else np.nan_to_num(rows["farm_level"], nan=1)
     size = np.where(is_own, rows["expected_yield"] / cover.expected_yield, sold_level)
-    rows.refuse(
-        ~(abs(np.log(size)) <= np.log(FURTHEST_YIELD)),
-        "its expected yield is far off its region's; check the unit",
-    )
+    rows.require_size(size)
     ratio = np.where(is_own & keeps_trigger, 1.0, size)
     if not cover.is_as_configured:
         is_listed = np.isclose(coverage[:, None], np.array(cover.coverages, float)).any(axis=1)
         rows.refuse(~is_listed | (ratio != 1), "its own terms need the contract as it was sold")
-    ok = rows.ok
-    rows["unit_liability"] = np.full(len(ok), np.nan)
-    if ok.any():
-        levels, at = np.unique(coverage[ok], return_inverse=True)
-        insured = cover.for_policies(levels, 1.0).liability[at] / contract.insured_area
-        rows["unit_liability"][ok] = insured if contract.sum_insured else insured * size[ok]
+    rows.value_areas(contract, lambda levels: cover.for_policies(levels, 1.0), size)
     is_stated = (is_own & (not keeps_trigger)) | contract.states_expected_yield
     level = np.where(is_own & keeps_trigger, 1.0, np.nan_to_num(rows["level_today"], nan=1.0))
     spread, is_one_farm = rows["farm_spread"], ~(rows["farms"].astype(float) > 1)

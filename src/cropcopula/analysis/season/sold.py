@@ -114,7 +114,7 @@ class SoldCover:
         if self.schedule.parts or self.coverages == [None]:
             return self.schedule
         if takes_stated_terms(self.contract) and self.is_as_configured:
-            if min(levels) <= np.max(self.schedule.stated.get("exit", 0)) / self.schedule.expected:
+            if min(levels) <= self.schedule.exit_share:
                 raise UnpriceableError("its coverage is not above the level at which all is paid")
             return self._own(levels.tolist(), ratio * self.expected_yield)
         listed, whole = np.array(self.coverages, float), self.schedule

@@ -118,6 +118,11 @@ class Schedule:
         return self.payout.parts if isinstance(self.payout, StatedPayout) else ()
 
     @property
+    def exit_share(self) -> float:
+        """The share of what is expected at which a guarantee pays in full. No level is so low."""
+        return round(float(np.max(self.stated.get("exit", 0.0))) / self.expected, 9)
+
+    @property
     def stated(self) -> dict[str, Any]:
         """The columns of the `terms` table that its payout states."""
         return self.payout.terms if isinstance(self.payout, StatedPayout) else {}

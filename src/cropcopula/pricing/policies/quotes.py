@@ -1,8 +1,7 @@
 """From a list of policies to their premiums in money."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,13 +24,10 @@ from cropcopula.pricing.policies.own_terms import (
     with_farm_terms,
 )
 from cropcopula.pricing.policies.rates import PolicyRates
+from cropcopula.pricing.policies.rows import NO_SUCH_LEVEL, NO_SUM_INSURED, PolicyRows
 from cropcopula.pricing.policies.tables import FOR_LIABILITY, QUOTES
 from cropcopula.pricing.rating.rates import Priced, price
 from cropcopula.pricing.rating.recommended import recommended_candidates
-
-# An expected yield that is further than this factor from its region's is in another unit.
-FURTHEST_YIELD = 4.0
-NO_REGION = ""
 
 
 class ModelledContract(NamedTuple):
@@ -40,26 +36,6 @@ class ModelledContract(NamedTuple):
     study: Study
     terms: ContractTerms
     models: RegionModels
-
-
-@dataclass
-class PolicyRows:
-    """One contract's policies in one region, as columns that are filled in step by step."""
-
-    columns: dict[str, Any]
-
-    def __getitem__(self, column: str) -> Any:
-        return self.columns[column]
-
-    def __setitem__(self, column: str, values: Any) -> None:
-        self.columns[column] = values
-
-    @property
-    def ok(self) -> Any:
-        return self["status"] == OK
-
-    def refuse(self, which: Any, reason: str) -> None:
-        self["status"] = np.where(which & self.ok, reason, self["status"])
 
 
 def quote_policies(
@@ -98,13 +74,11 @@ def _by_region(
 ) -> Iterator[pd.DataFrame]:
     study, contract, models = rated
     recommended = recommended_candidates(study, contract, models, seed)
-    columns = {name: policies[name].to_numpy() for name in policies}
-    regions = policies.groupby(policies["region"].astype(object).fillna(NO_REGION)).indices
-    for given, at in tracked(regions.items(), f"quoting {policies['contract'].iloc[0]}"):
-        region = str(given) if given in models else None
+    regions = PolicyRows.by_region(policies)
+    for given, rows in tracked(regions.items(), f"quoting {policies['contract'].iloc[0]}"):
+        region = given if given in models else None
         model = models.get(region, Failure("its region lacks a series of the contract"))
-        rows = PolicyRows({name: values[at] for name, values in columns.items()})
-        rows["pure_rate"], rows["unit_liability"] = np.full((2, len(at)), np.nan)
+        rows["pure_rate"], rows["unit_liability"] = np.full((2, len(rows.index)), np.nan)
         priced = quoted_price(contract, model, recommended.pop(region, None))
         if priced.rates is None or isinstance(model, Failure):
             rows.refuse(True, priced.status)
@@ -114,34 +88,27 @@ def _by_region(
                 _rate_guarantees(rows, PolicyRates(contract, model, priced))
             else:
                 _rate_as_listed(rows, contract, priced)
-        yield pd.DataFrame(rows.columns, policies.index[at])
+        yield rows.table
 
 
 def _rate_as_listed(rows: PolicyRows, contract: ContractTerms, priced: Priced) -> None:
     """For a contract whose terms a policy cannot change, such as one on a weather index."""
     rates, coverage = priced.required(), rows["coverage"]
     for at, level in enumerate(contract.coverages):
-        own = np.isclose(coverage, level) if level else ~(coverage > 0) | (coverage == 1)
+        own = rows.at_level(level)
         rows["pure_rate"][own], rows["unit_liability"][own] = rates.pure[at], rates.liability[at]
     if contract.coverages == [None]:
         rows["coverage"] = np.where(np.isnan(rows["pure_rate"]), coverage, np.nan)
-    rows.refuse(np.isnan(rows["pure_rate"]), "its contract has no such coverage level")
+    rows.refuse(np.isnan(rows["pure_rate"]), NO_SUCH_LEVEL)
     if not contract.sum_insured and (rates.liability == 1).all():
-        rows.refuse(~(rows["liability"] > 0), "`area` needs the contract's `sum_insured`")
+        rows.refuse(~(rows["liability"] > 0), NO_SUM_INSURED)
     rows["expected_yield"] = np.nan
 
 
 def _rate_guarantees(rows: PolicyRows, rates: PolicyRates) -> None:
     contract, risk = rates.contract, rates.model.farms
-    if len(contract.coverage) == 1:
-        rows["coverage"] = np.nan_to_num(rows["coverage"], nan=contract.coverage[0])
+    rows.require_coverage(contract, contract.coverage, rates.listed)
     coverage = rows["coverage"]
-    rows.refuse(~(coverage > 0), "it has no coverage level")
-    rows.refuse(
-        coverage <= rates.exit_share,
-        f"its coverage is not above {rates.exit_share:g}, where the contract pays in full",
-    )
-    rows.refuse(~rates.takes(coverage), "its contract has no such coverage level")
 
     # A farm at 1.1 times the level of others is, for its rate, one of them with less guaranteed.
     level = np.nan_to_num(rows["farm_level"], nan=1.0)
@@ -158,10 +125,7 @@ def _rate_guarantees(rows: PolicyRows, rates: PolicyRates) -> None:
         "contract",
     )
     size = expected / rates.expected_yield
-    rows.refuse(
-        ~(abs(np.log(size)) <= np.log(FURTHEST_YIELD)),
-        f"its expected yield is {FURTHEST_YIELD:g}-fold or more off its region's; check the unit",
-    )
+    rows.require_size(size)
     ratio = np.where(is_stated & ~rows["keeps_trigger"], size / level, 1.0)
     widening = np.ones(len(ratio))
     if risk:
@@ -171,10 +135,7 @@ def _rate_guarantees(rows: PolicyRows, rates: PolicyRates) -> None:
     for stated in np.unique(is_stated[ok]):
         own = ok & (is_stated == stated)
         rows["pure_rate"][own] = rates.pure(coverage[own], ratio[own], widening[own], bool(stated))
-    if ok.any():
-        levels, at = np.unique(coverage[ok], return_inverse=True)
-        insured = rates.schedule(levels).liability[at] / contract.insured_area
-        rows["unit_liability"][ok] = insured if contract.sum_insured else insured * size[ok]
+    rows.value_areas(contract, rates.schedule, size)
 
 
 def _with_premiums(rows: pd.DataFrame, contract: ContractTerms) -> pd.DataFrame:

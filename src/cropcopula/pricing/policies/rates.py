@@ -12,6 +12,7 @@ from cropcopula.pricing.contracts.guarantee import GuaranteeContract
 from cropcopula.pricing.contracts.schedule import Schedule
 from cropcopula.pricing.models.region_model import RegionModel
 from cropcopula.pricing.policies.lattice import at_distinct, interpolated
+from cropcopula.pricing.policies.rows import can_be_sold
 from cropcopula.pricing.rating.rates import Priced, own_schedule, price
 
 # The lattice's steps in the coverage level, and in the logs of the expected yield and the spread.
@@ -48,19 +49,9 @@ class PolicyRates:
         """What the guarantee is a share of where a policy does not say."""
         return expected_yield_of(self.listed, self.listed.expected)
 
-    @cached_property
-    def exit_share(self) -> float:
-        """The share of what is expected at which it pays in full. A level must be above it."""
-        return round(float(np.max(self.listed.stated.get("exit", 0.0))) / self.listed.expected, 9)
-
     def takes(self, levels: Floats) -> Booleans:
         """Whether the contract can be sold at each coverage level."""
-        distinct, at = np.unique(levels, return_inverse=True)
-        is_above_exit = distinct > self.exit_share + 1e-9
-        known = zip(distinct.tolist(), is_above_exit, strict=True)
-        return np.array([is_above and self.contract.has_level(x) for x, is_above in known], bool)[
-            at
-        ]
+        return can_be_sold(self.contract, self.listed, levels)
 
     def schedule(self, coverage: Floats, expected_yield: float | None = None) -> Schedule:
         """The schedule at these levels, and with a policy's own expected yield if given."""
@@ -111,7 +102,7 @@ class PolicyRates:
     @cached_property
     def follows_trigger_alone(self) -> bool:
         """Whether only coverage × expected yield matters, which saves the lattice a dimension."""
-        if self.exit_share or self.listed.stated.get("decimals"):
+        if self.listed.exit_share or self.listed.stated.get("decimals"):
             return False
         if not self.takes(np.array([1.0, PROBE])).all():
             return False
