@@ -115,11 +115,12 @@ def _basis_risk_summary(results: StudyResults) -> Sheet:
 
 
 def _household_gains(results: StudyResults) -> Sheet:
-    shown = "region households loss_ratio share_gaining mean_gain median_gain break_even_gain "
-    shown += "unpaid_share status"
+    shown = "region households loss_ratio share_gaining mean_gain lower upper median_gain "
+    shown += "break_even_gain unpaid_share status"
     caption = "What the policy does for all households, and for those of each region."
     sheet = _excerpt(results, "household_summary", "household_gains", caption, shown)
-    return replace(sheet, rows=sheet.rows.fillna({"region": "all"}))
+    rows = sheet.rows.fillna({"region": "all"})
+    return replace(sheet, rows=rows, intervals={"mean_gain": ("lower", "upper")})
 
 
 def _portfolio_summary(results: StudyResults) -> Sheet:

@@ -1,11 +1,10 @@
 """The sections of a study's paper, each with its text, tables and figures."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
-from cropcopula.analysis.backtest.tables import TOO_FEW_LOSSES
 from cropcopula.analysis.cautions.findings import Reported, findings_of
 from cropcopula.core.words import listing
 from cropcopula.reporting.figures import (
@@ -22,15 +21,15 @@ from cropcopula.reporting.figures.study_figures import Drawer
 from cropcopula.reporting.paper import (
     copula_tables,
     fitting_text,
+    further,
     rate_tables,
     rating_text,
     series_tables,
 )
 from cropcopula.reporting.paper.figures import FigureFolder
-from cropcopula.reporting.paper.sheets import are_many, paper_tables, sheet_of
+from cropcopula.reporting.paper.sheets import paper_tables
 from cropcopula.reporting.results import SIMULATED_NOTICE, StudyResults
 from cropcopula.reporting.sheet import Sheet
-from cropcopula.reporting.summaries import summary_sheets
 from cropcopula.reporting.typeset.bibliography import works_in
 from cropcopula.reporting.typeset.characters import told_apart
 from cropcopula.reporting.typeset.document import (
@@ -51,12 +50,6 @@ from cropcopula.reporting.typeset.prose import (
     with_quotes,
 )
 
-FURTHER_SUMMARIES = (
-    "sensitivity_ranges",
-    "backtest_summary",
-    "basis_risk_summary",
-    "portfolio_summary",
-)
 MOST_NAMED_REGIONS = 8
 REFERENCES = Path(__file__).with_name("references.bib")
 
@@ -70,18 +63,6 @@ class _Plan:
     text: Callable[[StudyResults], Iterable[Prose | Maths]]
     sheets: Sequence[Callable[[StudyResults], Iterable[Sheet]]] = ()
     drawers: Sequence[Drawer] = ()
-
-
-def _further_sheets(results: StudyResults) -> Iterator[Sheet]:
-    """The report's summaries of the optional stages, where they are short."""
-    for sheet in summary_sheets(results):
-        if sheet.name in FURTHER_SUMMARIES and len(sheet.rows) and not are_many(sheet.rows):
-            columns = [column for column in sheet.columns if column.name != "status"]
-            rows = sheet.rows
-            if "verdict" in rows:
-                # The backtest's other verdicts are conclusions, and those are the author's.
-                rows = rows.assign(note=rows["verdict"].where(rows["verdict"] == TOO_FEW_LOSSES))
-            yield sheet_of(results, sheet.name, sheet.caption, rows, sheet.sources[0], columns)
 
 
 _SECTIONS = (
@@ -129,7 +110,7 @@ _SECTIONS = (
         [copula_tables.vine_sheets, rate_tables.rate_sheets],
         [rates.rates_by_model, uncertainty.rate_intervals, maps.rate_maps],
     ),
-    _Plan("Further analyses", "inventory", rating_text.further_text, [_further_sheets]),
+    _Plan("Further analyses", "inventory", further.further_text, [further.further_sheets]),
     _Plan("Software and checks", "inventory", rating_text.software_text),
 )
 

@@ -1,4 +1,4 @@
-"""How the run priced its contracts, and what else it did, in the words of a methods section."""
+"""How the run priced its contracts, and with what software, in the words of a methods section."""
 
 import re
 from collections.abc import Iterator
@@ -176,42 +176,6 @@ def farm_text(results: StudyResults) -> Paragraphs:
     yield joined(
         [*sentences, "Intervals take the farms’ risk as known." * bool(results.study.uncertainty)]
     )
-
-
-def further_text(results: StudyResults) -> Paragraphs:
-    """The optional stages."""
-    study, sentences = results.study, []
-    if "sensitivity" in results:
-        sentences.append("The selected model was priced again with one choice changed at a time.")
-    if study.backtest:
-        sentences.append(
-            f"In a backtest from {study.backtest.first_year}, each year was rated from earlier "
-            "years only and set against what the contract then paid. Its intervals and tests come "
-            f"from {counted(study.backtest.replicates, 'random weighing')} of whole years."
-        )
-    if risk := study.basis_risk:
-        sentences.append(
-            f"The basis risk of “{risk.contract}” was measured, with a loss taken as a harvest "
-            f"below {level(risk.loss_threshold)} of the expected one, and {risk.utility} utility "
-            f"at a risk aversion of {risk.risk_aversion:g}."
-        )
-    if book := study.portfolio:
-        models = listing(map(spoken, book.models), most=None)
-        sentences.append(
-            f"A book of “{book.contract}” in every region, with "
-            f"{'given' if book.exposures else 'equal'} liabilities, was simulated for "
-            f"{book.simulations:,} years under these models of dependence: {models}."
-        )
-    others = {
-        "quotes for a list of policies": study.policies,
-        "a designed weather cover": study.design,
-        "the settlement of a season": study.season,
-        "a comparison with a published paper": study.replicates_paper,
-    }
-    if made := [what for what, is_on in others.items() if is_on]:
-        sentences.append(f"The run’s report also has {listing(made)}, not shown here.")
-    if sentences:
-        yield joined(sentences)
 
 
 def software_text(results: StudyResults) -> Paragraphs:
