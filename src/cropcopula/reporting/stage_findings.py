@@ -174,11 +174,15 @@ def _readings(results: StudyResults) -> Iterator[str]:
 def _reserve(results: StudyResults) -> Iterator[str]:
     assert results.study.season
     whose = "the list" if results.study.policies else "one policy in each region"
-    for row in results["reserve"].dropna(subset="expected").itertuples():
+    reserve = results["reserve"]
+    settled_policies = reserve.loc[reserve["contract"] != ALL, "policies"].sum()
+    for row in reserve.dropna(subset="expected").itertuples():
         owed, expected, lower, upper = money_texts([row.owed, row.expected, row.lower, row.upper])
         currency = f"{row.currency} " if isinstance(row.currency, str) else ""
         title = results.contract_titles.get(row.contract, row.contract)
         name = "All contracts" if row.contract == ALL else cover_name(title, row.coverage)
+        if row.contract == ALL and row.policies < settled_policies:
+            name = f"The contracts in {currency.strip() or 'no stated currency'}"
         due = f"{currency}{owed} is owed" if owed else "what is owed is not yet known"
         words = f"{name}, for {whose}: {due}"
         if row.closed < row.policies:
