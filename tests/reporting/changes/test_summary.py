@@ -17,6 +17,7 @@ from cropcopula.ingest.series.tables import INVENTORY, NEIGHBOURS, OBSERVATIONS
 from cropcopula.pricing.farms.tables import FARM_RISK
 from cropcopula.pricing.policies.tables import QUOTES
 from cropcopula.pricing.rating.tables import PREMIUMS, STATED_TERMS, TERMS
+from cropcopula.reporting.changes.amounts import moved_sums
 from cropcopula.reporting.changes.summary import summary_lines
 from cropcopula.reporting.manifest.listing import Manifest
 
@@ -261,3 +262,9 @@ def test_the_command_ends_with_every_table_that_differs(run, capsys, spread, end
 def test_an_edited_plugin_is_the_cause_only_where_it_is_used(run):
     old, new = ({"plugins": {"of_yield": digest, "of_rain": digest}} for digest in "ab")
     assert cause_in_alto(run, old, new) == "the plug-in of_yield"
+
+
+def test_a_sum_over_policies_adds_the_spellings_of_a_currency_and_no_other():
+    old = pd.DataFrame({"currency": ["US$", "USD", "R$"], "owed": [1000.0, 2000.0, 500.0]})
+    new = pd.DataFrame({"currency": ["USD", "USD", "BRL"], "owed": [1000.0, 2500.0, 500.0]})
+    assert list(moved_sums(old, new, "owed")) == ["3,000 → 3,500 US$"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cropcopula.analysis.season.tables import ALL, CLOSED, RESERVE
-from cropcopula.ingest.formats.units import same_unit
+from cropcopula.ingest.formats.units import spelled_alike
 
 KEYS = ["contract", "coverage", "currency"]
 Swings = Iterable[tuple[str, float | None, pd.Series]]
@@ -24,7 +24,7 @@ def reserve_of(rows: pd.DataFrame, swings: Swings, level: float, is_list: bool) 
     is_unsettled = rows["expected"].groupby(rows["contract"]).transform("count").fillna(0) == 0
     rows.loc[is_unsettled, "currency"] = next(iter(rows["currency"].dropna()), None)
     groups = list(rows.groupby(KEYS, dropna=False, sort=False))
-    by_currency = rows.groupby(_spelled_alike(rows["currency"]), dropna=False, sort=False)
+    by_currency = rows.groupby(spelled_alike(rows["currency"]), dropna=False, sort=False)
     for currency, own in by_currency if is_list else ():
         if own["contract"].nunique() > 1:
             groups.append(((ALL, np.nan, currency), own))
@@ -34,12 +34,6 @@ def reserve_of(rows: pd.DataFrame, swings: Swings, level: float, is_list: bool) 
         theirs = [s for name, at, s in swings if name in contracts and at in (None, key[1])]
         sums.append(dict(zip(KEYS, key, strict=True)) | dict(_sums(own, theirs, level)))
     return pd.DataFrame(sums, columns=RESERVE.column_names)
-
-
-def _spelled_alike(currencies: pd.Series) -> pd.Series:
-    """Each currency as it is first written, so that `USD` is added to `US$`."""
-    written = currencies.dropna().unique()
-    return currencies.map({one: next(w for w in written if same_unit(w, one)) for one in written})
 
 
 def _sums(rows: pd.DataFrame, swings: list[pd.Series], level: float) -> Iterator[tuple[str, float]]:

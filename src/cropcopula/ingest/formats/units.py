@@ -186,6 +186,12 @@ def same_unit(first: str, second: str) -> bool:
     return fold(first) == fold(second) or (unit is not None and unit == parse_unit(second))
 
 
+def spelled_alike(units: pd.Series) -> pd.Series:
+    """Each unit as it is first written, so that sums in `USD` and in `US$` are one."""
+    written = units.dropna().unique()
+    return units.map({one: next(w for w in written if same_unit(w, one)) for one in written})
+
+
 def unit_factors(
     given: pd.Series, wanted: str | None, bushel_lb: float | None, stated_in: str
 ) -> pd.Series:

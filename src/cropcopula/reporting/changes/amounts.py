@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cropcopula.core.words import level
+from cropcopula.ingest.formats.units import spelled_alike
 from cropcopula.pricing.contracts.schedule import TOTAL
 from cropcopula.reporting.changes.differences import STANDING, changed_rows, differ, distinct_texts
 from cropcopula.reporting.number_format import amount, money
@@ -90,8 +91,12 @@ SUMS = (
 
 def moved_sums(old: pd.DataFrame, new: pd.DataFrame, column: str) -> Iterator[str]:
     """For each currency whose sum moved, `1,200 → 1,350 BRL`."""
-    was, now = (rows.groupby(rows["currency"].fillna(""))[column].sum() for rows in (old, new))
-    was, now = was.align(now, fill_value=0.0)
+    both = pd.concat([old.assign(run="was"), new.assign(run="now")], ignore_index=True)
+    both["currency"] = spelled_alike(both["currency"].fillna(""))
+    was, now = (
+        both[column].where(both["run"] == run).groupby(both["currency"]).sum()
+        for run in ("was", "now")
+    )
     for currency in was.index[differ(was, now)]:
         before, after = distinct_texts(was[currency], now[currency], money)
         yield f"{before} → {after} {currency}".rstrip()
